@@ -1,0 +1,1 @@
+"""Agent-based fishing fleets on a living sea."""

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, validated settings, tables, limits and compilation."""

@@ -1,0 +1,53 @@
+"""The errors that a user is meant to read."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import NamedTuple
+
+
+class BionomicError(Exception):
+    """Anything that bionomic explains in its message, with no need for a traceback."""
+
+
+class Fault(NamedTuple):
+    """One thing wrong with the input: where (a dotted key, or a file and row) and what."""
+
+    where: str
+    problem: str
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.problem}" if self.where else self.problem
+
+
+class InputError(BionomicError, ValueError):
+    """Bad input. `faults` lists everything found wrong with it."""
+
+    def __init__(self, faults: str | Iterable[Fault]) -> None:
+        self.faults = [Fault("", faults)] if isinstance(faults, str) else [*dict.fromkeys(faults)]
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        if len(self.faults) == 1:
+            return str(self.faults[0])
+        return "\n  ".join([f"{len(self.faults)} faults", *map(str, self.faults)])
+
+
+class SolverError(BionomicError):
+    """A solver did not converge, or what it looked for does not exist."""
+
+
+class NoSteadyState(SolverError):
+    """The sea has no steady state under this fishing."""
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
+    """Say that `name` is no known `kind`, and give the nearest valid name or else the choices."""
+    choices = list(valid)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1)
+    if nearest:
+        return f"unknown {kind} {name!r}; did you mean {by_lower_case[nearest[0]]!r}?"
+    if not choices:
+        return f"unknown {kind} {name!r}; there are none here"
+    shown = ", ".join(choices[:25]) + (", …" if len(choices) > 25 else "")
+    return f"unknown {kind} {name!r}; choose from {shown}"

@@ -1,0 +1,15 @@
+"""The largest inputs accepted. All are far above real use, and checked before memory is taken."""
+
+SCENARIO_BYTES = 20_000_000
+TABLE_BYTES = 200_000_000
+SPECIES = 1_000
+BINS = 2_000
+COMPONENTS = 200_000
+FLEETS = 1_000
+TARGETS = 2_000
+VESSELS = 5_000_000
+PLAYERS = 1_000
+YEARS = 100_000
+STEPS_PER_YEAR = 10_000
+REPLICATES = 100_000
+RECORDED_ROWS = 100_000_000
