@@ -1,0 +1,15 @@
+"""The sea: size spectra and food webs. It knows no money and no Mesa."""
+
+from bionomic.base.registry import Registry
+from bionomic.ecosystem.base import EcosystemSettings
+from bionomic.ecosystem.berryman import BerrymanSettings
+from bionomic.ecosystem.community import CommunitySpectrumSettings
+from bionomic.ecosystem.gause import GauseSettings
+
+ECOSYSTEMS: Registry[EcosystemSettings] = Registry(
+    "ecosystem",
+    EcosystemSettings,  # type: ignore[type-abstract]
+    BerrymanSettings,
+    GauseSettings,
+    CommunitySpectrumSettings,
+)

@@ -1,0 +1,133 @@
+"""What every ecosystem offers. It knows no money and no fleets."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from bionomic.base.arrays import Floats, Ints
+from bionomic.base.errors import NoSteadyState
+from bionomic.base.registry import Kind
+from bionomic.ecosystem.steady import FixedPointSolver
+
+EXTINCT = 1e-6
+"""A stock under this share of its unfished level is extinct."""
+
+
+class Ecosystem(ABC):
+    """Biomass over components (species, size bins or both), which belong to named stocks.
+
+    A state is a flat array that only the ecosystem reads. `step`, `biomass` and `steady_state`
+    change nothing, so that markets and solvers can try things out; `advance` moves `state` on.
+    """
+
+    has_capacity: ClassVar[bool] = False
+    """Whether `habitat` acts."""
+
+    def __init__(
+        self,
+        stocks: Sequence[str],
+        state: Floats,
+        steps_per_year: int = 1,
+        mass: Floats | None = None,
+    ) -> None:
+        """Each stock has one component, or one for each body mass in `mass` (grams)."""
+        bins = 1 if mass is None else len(mass)
+        self.stocks = tuple(stocks)
+        self.state = state
+        self.steps_per_year = steps_per_year
+        self.dt = 1 / steps_per_year
+        self.mass = None if mass is None else np.tile(mass, len(self.stocks))
+        """Each component's body mass in grams, where size exists."""
+        self.bounds: Ints = np.arange(len(self.stocks) + 1) * bins
+        """Stock k has the components from `bounds[k]` up to `bounds[k + 1]`."""
+        self.stock_of: Ints = np.repeat(np.arange(len(self.stocks)), bins)
+        self.gears: Mapping[str, Floats] = {}
+        """Fishing mortality per unit of effort, for each gear that the ecosystem defines."""
+        self.default_gear: Floats = np.ones(len(self.stock_of))
+        self.maturity: Floats | None = None
+        """The mature share of each component, where the model knows it."""
+        self.productivity = np.ones(len(self.stocks))
+        """A factor on each stock's growth or recruitment. Noise acts here."""
+        self.habitat = np.ones(len(self.stocks))
+        """A factor on each stock's carrying capacity. Damage acts here."""
+        self._solver = FixedPointSolver()
+
+    @abstractmethod
+    def step(self, state: Floats, mortality: Floats) -> tuple[Floats, Floats]:
+        """The state `dt` later under fishing mortality F (a year), and the mass that F removed."""
+
+    def biomass(self, state: Floats) -> Floats:
+        """The biomass of each component."""
+        return state
+
+    def advance(self, mortality: Floats) -> Floats:
+        """Take one step, and return the catch of each component."""
+        self.state, catch = self.step(self.state, mortality)
+        return catch
+
+    def steady_state(self, mortality: Floats, guess: Floats | None = None) -> Floats:
+        """The state that `mortality` holds still, which may be unstable; or NoSteadyState."""
+        return self._solver.solve(self.step, mortality, guess, self.state)
+
+    def eigenvalues(self, state: Floats, mortality: Floats) -> np.ndarray:
+        """The rates (a year) at which small departures from a steady state grow."""
+        multipliers = np.linalg.eigvals(self.step_jacobian(state, mortality)).astype(complex)
+        return np.log(multipliers[np.abs(multipliers) > 1e-12]) / self.dt
+
+    def step_jacobian(self, state: Floats, mortality: Floats) -> Floats:
+        """How the logarithms of the state's filled entries carry over from one step to the next."""
+        return self._solver.jacobian(self.step, state, mortality)
+
+    @cached_property
+    def unfished(self) -> Floats:
+        """The state with no fishing: steady if there is one, else a century's mean."""
+        sea = self.copy()
+        sea.productivity[:] = sea.habitat[:] = 1
+        no_fishing = np.zeros(len(self.stock_of))
+        try:
+            return sea.steady_state(no_fishing)
+        except NoSteadyState:
+            total = np.zeros_like(sea.state)
+            century = 100 * self.steps_per_year
+            for step in range(2 * century):
+                sea.advance(no_fishing)
+                total += sea.state * (step >= century)
+            return total / century
+
+    def by_stock(self, values: Floats) -> Floats:
+        """Sum the last axis over each stock's components."""
+        return np.add.reduceat(values, self.bounds[:-1], axis=-1)
+
+    def copy(self) -> Self:
+        """An ecosystem that goes its own way from here. Fixed parameters are shared."""
+        twin = copy.copy(self)
+        twin.state = self.state.copy()
+        twin.productivity = self.productivity.copy()
+        twin.habitat = self.habitat.copy()
+        twin._solver = copy.copy(self._solver)
+        return twin
+
+
+class EcosystemSettings(Kind):
+    """The `[ecosystem]` table."""
+
+    @abstractmethod
+    def build(self) -> Ecosystem:
+        """The sea in year 0."""
+
+    @classmethod
+    def stock_names(cls, table: Mapping[str, Any]) -> Sequence[str] | None:
+        """The stocks that an unchecked table names, so that all faults can be listed at once."""
+        return None
+
+    def notes(self) -> list[str]:
+        """The defaults that were filled in, for `check` to show."""
+        return []
+
+    def warnings(self) -> list[str]:
+        """The repairs that were made to the input."""
+        return []

@@ -1,0 +1,93 @@
+"""Fixed points of an ecosystem's own step, for ecosystems with no better way to find them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bionomic.base.arrays import Floats
+from bionomic.base.errors import NoSteadyState
+
+Step = Callable[[Floats, Floats], tuple[Floats, Floats]]
+
+_TOLERANCE = 1e-13
+_EMPTY = 1e-250
+_NUDGE = 1e-7
+
+
+class FixedPointSolver:
+    """Newton's method on the logarithm of the state.
+
+    Analyses ask for thousands of neighboring steady states. SciPy's solvers would build and
+    factor a Jacobian for each; this one keeps its inverse, with Broyden's updates, between calls.
+    """
+
+    def __init__(self) -> None:
+        self._inverse: Floats | None = None
+        self._last: Floats | None = None
+
+    def solve(self, step: Step, mortality: Floats, guess: Floats | None, start: Floats) -> Floats:
+        """Try from `guess` or the last answer, then from ever later points of a run from `start`."""
+        near = guess if guess is not None else self._last
+        with np.errstate(all="ignore"):
+            found = self._newton(step, mortality, start if near is None else near)
+            for steps in (30, 100, 300, 1000, 3000, 10000):
+                if found is not None:
+                    break
+                for _ in range(steps):
+                    start = step(start, mortality)[0]
+                self._inverse = None
+                found = self._newton(step, mortality, start)
+        if found is None:
+            raise NoSteadyState(
+                "the sea has no steady state that could be found under this fishing"
+            )
+        self._last = found
+        return found
+
+    @staticmethod
+    def jacobian(step: Step, state: Floats, mortality: Floats) -> Floats:
+        filled = np.flatnonzero(state > _EMPTY)
+        after = np.empty((len(filled), len(state)))
+        for row, entry in enumerate(filled):
+            nudged = state.copy()
+            nudged[entry] *= 1 + _NUDGE
+            after[row] = step(nudged, mortality)[0]
+        return (after[:, filled] / step(state, mortality)[0][filled] - 1).T / _NUDGE
+
+    def _newton(self, step: Step, mortality: Floats, state: Floats) -> Floats | None:
+        filled = state > _EMPTY
+        size = int(filled.sum())
+
+        def drift(of: Floats) -> Floats:
+            return np.log(step(of, mortality)[0][filled] / of[filled])
+
+        inverse = (
+            self._inverse if self._inverse is not None and len(self._inverse) == size else None
+        )
+        residual, fresh, refreshes = drift(state), False, 0
+        for _ in range(200):
+            error = np.abs(residual).max(initial=0)
+            if error < _TOLERANCE:
+                self._inverse = inverse
+                return state if (step(state, mortality)[0][~filled] <= _EMPTY).all() else None
+            if inverse is None:
+                refreshes += 1
+                slopes = self.jacobian(step, state, mortality) - np.eye(size)
+                if refreshes > 15 or not np.isfinite(slopes).all():
+                    return None
+                try:
+                    inverse, fresh = np.linalg.inv(slopes), True
+                except np.linalg.LinAlgError:
+                    return None
+            move = -inverse @ residual
+            move /= max(1.0, np.abs(move).max() / 2)
+            trial = state.copy()
+            trial[filled] *= np.exp(move)
+            after = drift(trial)
+            if not fresh and not np.abs(after).max() < 2 * error:
+                inverse = None
+                continue
+            predicted = inverse @ (after - residual)
+            inverse = inverse + np.outer((move - predicted) / (move @ predicted), move @ inverse)
+            state, residual, fresh = trial, after, False
+        return None

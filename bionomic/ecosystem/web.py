@@ -1,0 +1,242 @@
+"""Food webs: one equation that holds both Berryman's and Gause's, its step and its steady states.
+
+dx_i/dt = x_i (a_i − F_i − Σ_j A_ij x_j) − x_i² / Σ_j c_ij x_j − Σ_k d_ik x_k
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from bionomic.base import limits
+from bionomic.base.arrays import Bools, Floats
+from bionomic.base.errors import Fault, InputError, NoSteadyState
+from bionomic.base.jit import kernel
+from bionomic.base.settings import NonNegative, Settings
+from bionomic.base.table import Table
+from bionomic.ecosystem.base import Ecosystem, EcosystemSettings
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_COMPETITION, _SUPPORT, _PREDATION = range(3)
+_UNBOUNDED = 1e100
+
+
+class Species(Settings):
+    """What the species of all webs share."""
+
+    initial: NonNegative | None = None
+    """Biomass in year 0. Default: the unfished equilibrium."""
+    depletion: NonNegative | None = None
+    """Biomass in year 0 as a share of the unfished equilibrium, in place of `initial`."""
+
+    @model_validator(mode="after")
+    def _one_start(self) -> Self:
+        if self.initial is not None and self.depletion is not None:
+            raise ValueError("give `initial` or `depletion`, not both")
+        return self
+
+
+class WebSettings(EcosystemSettings):
+    """What the settings of all webs share. Subclasses add `species` and their links."""
+
+    steps_per_year: Annotated[int, Field(ge=1, le=limits.STEPS_PER_YEAR)] = 1
+    """Euler steps in a year. Raise it if growth rates or fishing mortality come near 1 a year."""
+
+    @classmethod
+    def stock_names(cls, table: Mapping[str, Any]) -> Sequence[str] | None:
+        species = table.get("species")
+        if isinstance(species, Table):
+            return species.names("species", "name", "")
+        return list(species) if isinstance(species, dict) else None
+
+    @classmethod
+    def links_of(cls, graph: "nx.DiGraph") -> dict[str, Any]:
+        """The key and entries that stand for a graph's edges in a scenario."""
+        raise NotImplementedError
+
+
+class FoodWeb(Ecosystem):
+    """The state is each species' biomass. Productivity scales a; habitat divides A's diagonal."""
+
+    has_capacity: ClassVar[bool] = True
+
+    def __init__(self, graph: "nx.DiGraph", steps_per_year: int = 1) -> None:
+        """Nodes have `growth` (a) and `crowding` (A_ii), and may have `initial` or `depletion`.
+
+        An edge from j to i may have `harm` (A_ij), `support` (c_ij) and `predation` (d_ji).
+        """
+        size = len(graph)
+        super().__init__(list(graph), np.zeros(size), steps_per_year)
+        self.graph = graph
+        self._growth = np.array([growth for _, growth in graph.nodes(data="growth")], dtype=float)
+        self._links = np.zeros((3, size, size))
+        np.fill_diagonal(self._links[_COMPETITION], [b for _, b in graph.nodes(data="crowding")])
+        index = {name: i for i, name in enumerate(graph)}
+        for source, sink, link in graph.edges(data=True):
+            j, i = index[source], index[sink]
+            self._links[_COMPETITION, i, j] += link.get("harm", 0)
+            self._links[_SUPPORT, i, j] = link.get("support", 0)
+            self._links[_PREDATION, j, i] = link.get("predation", 0)
+        self._consumer: Bools = self._links[_SUPPORT].sum(axis=1) > 0
+        self._alone = np.abs(self._growth) / np.diag(self._links[_COMPETITION])
+        self._alone[self._alone == 0] = 1
+        self.state = self._alone
+        self._reference = self._alone
+        self.state = self._start()
+
+    def _start(self) -> Floats:
+        nodes = [node for _, node in self.graph.nodes(data=True)]
+        given = np.array([node.get("initial") for node in nodes], dtype=float)
+        try:
+            self._reference = self.steady_state(np.zeros(len(nodes)))
+        except NoSteadyState:
+            if np.isnan(given).any():
+                problem = "the unfished web has no steady state, so every species needs `initial`"
+                raise InputError([Fault("ecosystem.species", problem)]) from None
+            return given
+        # A species that cannot live in the unfished web may still invade a fished one.
+        unfished = self._reference
+        self._reference = np.where(unfished > 0, unfished, 1e-3 * self._alone)
+        depletion = np.array([node.get("depletion") for node in nodes], dtype=float)
+        return np.where(np.isnan(given), unfished * np.nan_to_num(depletion, nan=1), given)
+
+    def step(self, state: Floats, mortality: Floats) -> tuple[Floats, Floats]:
+        return self._run(state, mortality, self.dt, 1)
+
+    def rates(self, state: Floats, mortality: Floats) -> Floats:
+        """dx/dt."""
+        growth = self._growth * self.productivity - mortality
+        return _natural_change(state, growth, self._links, self.habitat, self._consumer)
+
+    def jacobian(self, state: Floats, mortality: Floats) -> Floats:
+        """The derivatives of `rates` by the state."""
+        competition = self._links[_COMPETITION].copy()
+        competition.flat[:: len(state) + 1] /= self.habitat
+        food = self._links[_SUPPORT] @ state
+        ratio = np.divide(state, food, out=np.zeros(len(state)), where=food > 0)
+        slopes = self._links[_SUPPORT] * (ratio**2)[:, None] - competition * state[:, None]
+        slopes -= self._links[_PREDATION]
+        own = self._growth * self.productivity - mortality - competition @ state - 2 * ratio
+        slopes.flat[:: len(state) + 1] += own
+        return slopes
+
+    def eigenvalues(self, state: Floats, mortality: Floats) -> np.ndarray:
+        # A lost species cannot come back while it has a predator, or has no prey.
+        held_down = (self._links[_PREDATION] @ state > 0) | self._starving(state)
+        free = (state > 0) | ~held_down
+        return np.linalg.eigvals(self.jacobian(state, mortality)[np.ix_(free, free)]).astype(
+            complex
+        )
+
+    def step_jacobian(self, state: Floats, mortality: Floats) -> Floats:
+        alive = state > 0
+        slopes = self.jacobian(state, mortality)[np.ix_(alive, alive)]
+        return np.eye(len(slopes)) + self.dt * slopes * state[alive] / state[alive, None]
+
+    def steady_state(self, mortality: Floats, guess: Floats | None = None) -> Floats:
+        """The stable state that the web reaches from `guess`, by default from unfished.
+
+        Species that die out on the way are at zero. If the web never settles, the answer is
+        the unstable state that it circles.
+        """
+        state = self._reference if guess is None else guess
+        circled = None
+        speed = max(np.abs(self._growth * self.productivity).max(), mortality.max(), 1e-9)
+        with np.errstate(all="ignore"):
+            for steps in (100, 400, 2000, 10_000, 100_000, 0):
+                root = self.root(state, mortality)
+                if root is not None:
+                    if self.eigenvalues(root, mortality).real.max(initial=-1) < 1e-10 * speed:
+                        return root
+                    circled = root
+                state = self._run(state, mortality, 0.1 / speed, steps)[0]
+                state[state < 1e-12 * self._alone] = 0
+                if not state.max() < _UNBOUNDED:
+                    raise NoSteadyState("the web grows without bound, so it has no steady state")
+        if circled is None:
+            raise NoSteadyState("the web does not settle, and no steady state was found")
+        return circled
+
+    def root(self, guess: Floats, mortality: Floats) -> Floats | None:
+        """A steady state near `guess`, stable or not, or None. Species at zero stay there."""
+        state = guess.copy()
+        for _ in range(25 + 5 * len(state)):
+            state[self._starving(state)] = 0
+            alive = np.flatnonzero(state)
+            x = state[alive]
+            # Newton's method on growth per head, which is linear in a Gause web.
+            per_head = self.rates(state, mortality)[alive] / x
+            slopes = self.jacobian(state, mortality)[alive][:, alive]
+            slopes.flat[:: len(x) + 1] -= per_head
+            try:
+                move = np.linalg.solve(slopes * x / x[:, None], -per_head)
+            except np.linalg.LinAlgError:
+                return None
+            if not np.isfinite(move).all():
+                return None
+            if move.min(initial=0) > -1:
+                state[alive] *= 1 + move
+                if np.abs(move).max(initial=0) < 1e-8:
+                    return state
+            elif self._links[_PREDATION, alive[move.argmin()]] @ state > 0:
+                return None  # only a run can tell whether predators finish it off
+            else:
+                state[alive[move.argmin()]] = 0
+        return None
+
+    def _starving(self, state: Floats) -> Bools:
+        return self._consumer & (self._links[_SUPPORT] @ state <= 0)
+
+    def _run(
+        self, state: Floats, mortality: Floats, dt: float, steps: int
+    ) -> tuple[Floats, Floats]:
+        growth = self._growth * self.productivity
+        return _euler(
+            state, mortality, growth, self._links, self.habitat, self._consumer, dt, steps
+        )
+
+
+@kernel
+def _natural_change(
+    x: Floats, growth: Floats, links: Floats, habitat: Floats, consumer: Bools
+) -> Floats:
+    change = np.zeros(len(x))
+    for i in range(len(x)):
+        if x[i] == 0:
+            continue
+        crowding = links[_COMPETITION, i, i] * x[i] * (1 / habitat[i] - 1)
+        food = eaten = 0.0
+        for j in range(len(x)):
+            crowding += links[_COMPETITION, i, j] * x[j]
+            food += links[_SUPPORT, i, j] * x[j]
+            eaten += links[_PREDATION, i, j] * x[j]
+        change[i] = x[i] * (growth[i] - crowding) - eaten
+        if consumer[i]:
+            change[i] -= x[i] * x[i] / food if food > 0 else np.inf
+    return change
+
+
+@kernel
+def _euler(
+    state: Floats,
+    fishing: Floats,
+    growth: Floats,
+    links: Floats,
+    habitat: Floats,
+    consumer: Bools,
+    dt: float,
+    steps: int,
+) -> tuple[Floats, Floats]:
+    x, catch = state.copy(), np.zeros(len(state))
+    for _ in range(steps):
+        change = _natural_change(x, growth, links, habitat, consumer)
+        for i in range(len(x)):
+            grown = x[i] + dt * change[i]
+            there = max(0.0, min(x[i], grown))
+            wanted = fishing[i] * dt * x[i]
+            catch[i] = min(wanted, there)
+            x[i] = min(grown - wanted, _UNBOUNDED) if wanted < there else 0.0
+    return x, catch
