@@ -1,1 +1,1 @@
-"""."""
+"""The Mesa model: vessels, fleets, behaviors, markets, the regulator and its policies."""

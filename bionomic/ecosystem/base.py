@@ -102,6 +102,15 @@ class Ecosystem(ABC):
         """Sum the last axis over each stock's components."""
         return np.add.reduceat(values, self.bounds[:-1], axis=-1)
 
+    def measures(self, state: Floats) -> Floats:
+        """A row of each stock's biomass, and one of its spawning biomass (NaN if unknown)."""
+        biomass = self.biomass(state)
+        measures = np.full((2, len(self.stocks)), np.nan)
+        measures[0] = self.by_stock(biomass)
+        if self.maturity is not None:
+            measures[1] = self.by_stock(biomass * self.maturity)
+        return measures
+
     def copy(self) -> Self:
         """An ecosystem that goes its own way from here. Fixed parameters are shared."""
         twin = copy.copy(self)
@@ -118,6 +127,11 @@ class EcosystemSettings(Kind):
     @abstractmethod
     def build(self) -> Ecosystem:
         """The sea in year 0."""
+
+    @cached_property
+    def sea(self) -> Ecosystem:
+        """The sea in year 0, built once. Take a copy before changing it or solving on it."""
+        return self.build()
 
     @classmethod
     def stock_names(cls, table: Mapping[str, Any]) -> Sequence[str] | None:

@@ -26,7 +26,7 @@ class FixedPointSolver:
         self._last: Floats | None = None
 
     def solve(self, step: Step, mortality: Floats, guess: Floats | None, start: Floats) -> Floats:
-        """Try from `guess` or the last answer, then from ever later points of a run from `start`."""
+        """Try from `guess` or the last answer, then from ever later in a run from `start`."""
         near = guess if guess is not None else self._last
         with np.errstate(all="ignore"):
             found = self._newton(step, mortality, start if near is None else near)
@@ -76,7 +76,7 @@ class FixedPointSolver:
                 if refreshes > 15 or not np.isfinite(slopes).all():
                     return None
                 try:
-                    inverse, fresh = np.linalg.inv(slopes), True
+                    inverse, fresh = np.linalg.inv(slopes).astype(float), True
                 except np.linalg.LinAlgError:
                     return None
             move = -inverse @ residual

@@ -1,0 +1,37 @@
+"""Effort that follows the ratio of revenue to cost (Ravn-Jonsen 2009)."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from bionomic.agents.behaviors.base import Behavior
+from bionomic.base.arrays import Floats
+from bionomic.base.jit import kernel
+from bionomic.base.settings import NonNegative, Positive
+
+
+class Adaptive(Behavior):
+    """After every step, capacity grows by speed · (ρ − 1), where ρ is income over outlay."""
+
+    type: str = "adaptive"
+    speed: Positive = 0.1
+    """Growth in one time step per unit of ρ − 1 (ϑ)."""
+    loss_factor: NonNegative = 10
+    """How many times faster capacity shrinks under a loss. One step at most halves it."""
+
+    floor: ClassVar[float] = 1e-6
+
+    def growth(self, income: Floats, outlay: Floats, dt: float) -> Floats:
+        return _growth(income, outlay, self.speed, self.loss_factor)
+
+
+@kernel
+def _growth(income: Floats, outlay: Floats, speed: float, loss_factor: float) -> Floats:
+    growth = np.zeros(len(income))
+    for i in range(len(income)):
+        if outlay[i] > 0:
+            gain = speed * (income[i] / outlay[i] - 1)
+        else:  # nothing to divide by: fishing is free, or subsidy covers its cost
+            gain = speed * np.sign(income[i] - outlay[i])
+        growth[i] = gain if gain >= 0 else max(loss_factor * gain, -0.5)
+    return growth

@@ -1,0 +1,22 @@
+"""Entry and exit in proportion to profit (Ravensbeck, Hoff and Frost 2016)."""
+
+import numpy as np
+
+from bionomic.agents.behaviors.base import Behavior
+from bionomic.base.arrays import Floats
+from bionomic.base.settings import NonNegative
+
+
+class Investment(Behavior):
+    """Capacity changes each year by a rate times the fleet's profit."""
+
+    type: str = "investment"
+    entry: NonNegative
+    """Capacity added a year per unit of profit (v)."""
+    exit: NonNegative | None = None
+    """Capacity lost a year per unit of loss. Default: as `entry`."""
+
+    def growth(self, income: Floats, outlay: Floats, dt: float) -> Floats:
+        profit = income - outlay
+        exit_rate = self.entry if self.exit is None else self.exit
+        return np.where(profit >= 0, self.entry * dt, exit_rate * dt) * profit

@@ -1,0 +1,29 @@
+"""A tax on the harm that fishing does to others."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from bionomic.agents.policies.base import Policy
+from bionomic.agents.rules import Observation, Rules
+from bionomic.base.errors import Fault
+from bionomic.base.settings import NonNegative
+
+if TYPE_CHECKING:
+    from bionomic.agents.setup import Setup
+
+
+class DamageTax(Policy):
+    """A tax on a fleet's `damage`, shared among its vessels by effort."""
+
+    type: str = "damage-tax"
+    rate: NonNegative = 1
+    """Money per unit of damage. Under open access, the damage's exponent gives the marginal cost."""
+
+    def impose(self, rules: Rules, seen: Observation) -> None:
+        for terms in self.terms(rules):
+            terms.damage_tax += self.rate
+
+    def faults(self, setup: "Setup") -> Iterator[Fault]:
+        fleets = self.bound(setup.fleets)
+        if fleets and not any(setup.fleets[name].damage for name in fleets):
+            yield Fault("", "none of its fleets has a `damage` to tax")

@@ -1,0 +1,57 @@
+"""A quota that follows the estimated stock."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal, Self
+
+from pydantic import model_validator
+
+from bionomic.agents.policies.output_control import OutputControl
+from bionomic.agents.rules import Observation, QuotaKey
+from bionomic.base.errors import Fault
+from bionomic.base.settings import NonNegative, Positive, StockName
+
+if TYPE_CHECKING:
+    from bionomic.agents.setup import Setup
+
+
+class HarvestControlRule(OutputControl):
+    """Sets each year's quota to F × estimated biomass, with F falling to 0 as the stock does."""
+
+    type: str = "harvest-control-rule"
+    stock: StockName | None = None
+    """The stock that it manages. Default: all stocks together."""
+    target_f: NonNegative
+    """The share of the estimated biomass that may be caught at or above the trigger."""
+    trigger_biomass: NonNegative = 0
+    """Below this estimate, F falls in a straight line to 0 at the limit."""
+    limit_biomass: NonNegative = 0
+    """At or below this estimate the fishery is closed at once."""
+    max_change: Positive | None = None
+    """The largest share by which an open fishery's quota may change from one year to the next."""
+    measure: Literal["biomass", "spawning_biomass"] = "biomass"
+    """Which estimate the rule uses."""
+
+    @model_validator(mode="after")
+    def _limit_below_trigger(self) -> Self:
+        if "trigger_biomass" in self.model_fields_set and self.trigger_biomass < self.limit_biomass:
+            raise ValueError("`trigger_biomass` is below `limit_biomass`")
+        return self
+
+    def groups(self, stocks: tuple[str, ...]) -> list[tuple[str, ...]]:
+        return [stocks if self.stock is None else (self.stock,)]
+
+    def amount(self, key: QuotaKey, seen: Observation) -> float:
+        estimate = sum(getattr(seen, self.measure).get(stock, 0.0) for stock in key.stocks)
+        if estimate <= self.limit_biomass:
+            return 0.0
+        quota = self.target_f * estimate
+        if estimate < self.trigger_biomass:
+            quota *= (estimate - self.limit_biomass) / (self.trigger_biomass - self.limit_biomass)
+        if self.max_change is not None and (last := seen.last_limits.get(key)):
+            quota = min(max(quota, last * (1 - self.max_change)), last * (1 + self.max_change))
+        return quota
+
+    def faults(self, setup: "Setup") -> Iterator[Fault]:
+        yield from super().faults(setup)
+        if self.measure == "spawning_biomass" and setup.sea.maturity is None:
+            yield Fault("measure", "this ecosystem does not know which fish are mature")

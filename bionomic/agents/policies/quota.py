@@ -1,0 +1,26 @@
+"""A fixed catch limit."""
+
+from typing import TYPE_CHECKING
+
+from bionomic.agents.policies.output_control import OutputControl
+from bionomic.agents.rules import Observation, QuotaKey
+from bionomic.base.settings import PerStock
+
+if TYPE_CHECKING:
+    pass
+
+
+class Quota(OutputControl):
+    """A limit on yearly landings."""
+
+    type: str = "quota"
+    limit: PerStock
+    """Mass a year: one number for all stocks together, or a table by stock."""
+
+    def groups(self, stocks: tuple[str, ...]) -> list[tuple[str, ...]]:
+        if isinstance(self.limit, dict):
+            return [(stock,) for stock in stocks if stock in self.limit]
+        return [stocks]
+
+    def amount(self, key: QuotaKey, seen: Observation) -> float:
+        return self.limit[key.stocks[0]] if isinstance(self.limit, dict) else self.limit

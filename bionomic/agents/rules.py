@@ -1,0 +1,98 @@
+"""The rules in force in one year. Policies write them; fleets, markets and solvers read them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from bionomic.base.arrays import Floats
+
+Allocation = Literal["derby", "individual", "tradable"]
+
+
+@dataclass
+class Terms:
+    """What one fleet pays and may do."""
+
+    landing_tax: Floats
+    """Per unit of each stock landed."""
+    minimum_size: Floats
+    """The least body mass that may be caught of each stock, in grams."""
+    effort_tax: float = 0.0
+    subsidy: float = 0.0
+    profit_tax: float = 0.0
+    damage_tax: float = 0.0
+    season: float = 1.0
+    """The share of the year that a vessel may fish."""
+    expected_fine: float = math.inf
+    """Chance of detection times the fine, per unit of illegal catch."""
+
+
+class QuotaKey(NamedTuple):
+    """What makes a quota the same one from year to year, with the same shares and market."""
+
+    stocks: tuple[str, ...]
+    fleets: tuple[str, ...]
+    allocation: Allocation
+
+
+class CatchLimit(NamedTuple):
+    """A yearly limit on the sum of some fleets' landings of some stocks."""
+
+    key: QuotaKey
+    amount: float
+    discard: bool = False
+    """Whether fish over the limit may be thrown back dead."""
+    auctioned: float = 0.0
+    """The share that the state holds and leases out."""
+    max_share: float = 1.0
+    """The most that one vessel may use."""
+
+
+class Cap(NamedTuple):
+    """A limit on a sum over fleets."""
+
+    fleets: tuple[str, ...]
+    amount: float
+
+
+class BuyBack(NamedTuple):
+    """Vessels to retire at the start of the year: a number, and a share of those there are."""
+
+    fleets: tuple[str, ...]
+    vessels: float
+    share: float
+    price: float
+
+
+class Observation(NamedTuple):
+    """All that the regulator knows when it sets a year's rules."""
+
+    year: int
+    biomass: Mapping[str, float]
+    """Each stock's estimated biomass."""
+    spawning_biomass: Mapping[str, float]
+    """Each stock's estimated mature biomass, where the ecosystem knows maturity."""
+    last_limits: Mapping[QuotaKey, float]
+    """Last year's quotas."""
+
+
+@dataclass
+class Rules:
+    """Everything in force in one year."""
+
+    stocks: tuple[str, ...]
+    terms: dict[str, Terms]
+    """By fleet."""
+    catch_limits: list[CatchLimit] = field(default_factory=list)
+    effort_caps: list[Cap] = field(default_factory=list)
+    licenses: list[Cap] = field(default_factory=list)
+    buy_backs: list[BuyBack] = field(default_factory=list)
+
+    @classmethod
+    def none(cls, stocks: tuple[str, ...], fleets: Iterable[str]) -> "Rules":
+        """Open access."""
+        size = len(stocks)
+        return cls(stocks, {name: Terms(np.zeros(size), np.zeros(size)) for name in fleets})

@@ -1,0 +1,215 @@
+"""Everything that one run needs: a sea, its fleets, and the policies of one regime."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from itertools import combinations
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from bionomic.agents.business import Business
+from bionomic.agents.fleet_settings import FleetSettings
+from bionomic.agents.policies import POLICIES
+from bionomic.agents.policies.base import Policy
+from bionomic.agents.rules import Observation, Rules
+from bionomic.agents.steady import Deployment, SteadyFishery
+from bionomic.agents.stocks import Stocks, StockSettings
+from bionomic.agents.uncertainty import NoiseSettings, ObservationSettings
+from bionomic.agents.vessel_settings import Register
+from bionomic.base import limits
+from bionomic.base.arrays import Floats
+from bionomic.base.errors import Fault, InputError
+from bionomic.base.settings import FleetName, NonNegative, Positive, Settings, StockName, either
+from bionomic.ecosystem import ECOSYSTEMS
+from bionomic.ecosystem.base import Ecosystem, EcosystemSettings
+
+
+class UnitNames(Settings):
+    """The `units` table: labels for output. Nothing is converted."""
+
+    mass: str = ""
+    """The unit of biomass and catch."""
+    money: str = ""
+    """The unit of money."""
+
+
+class SteadyStart(Settings):
+    """Start the sea from its steady state under given effort."""
+
+    effort: dict[FleetName, NonNegative]
+    """Each fleet's past effort. Fleets left out did not fish."""
+
+
+class RecordSettings(Settings):
+    """The `[record]` table: how much detail is kept."""
+
+    vessels: Literal["auto", "yearly", "last", "none"] = "auto"
+    """Years in the table of vessels. `auto` is yearly up to 2 million rows a regime, else the last."""
+    sizes: Literal["auto", "yearly", "last", "none"] = "auto"
+    """Years in the tables by size and target. `auto` is yearly in the first replicate alone."""
+    large_fish: Positive = 1000
+    """The grams from which a fish counts as large."""
+
+
+class Setup(Settings):
+    """A scenario under one regime, in one year."""
+
+    name: str = ""
+    """A title for reports."""
+    description: str = ""
+    """What the scenario is about."""
+    years: Annotated[int, Field(ge=1, le=limits.YEARS)] = 100
+    """How long to run. Years count from 0."""
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    """Fixes all chance. Every regime meets the same draws."""
+    replicates: Annotated[int, Field(ge=1, le=limits.REPLICATES)] = 1
+    """Runs of each regime, each with its own draws."""
+    discount_rate: Annotated[float, Field(ge=0, le=1)] = 0.035
+    """For present values: year t counts (1 + rate)^−t."""
+    units: UnitNames = Field(default_factory=UnitNames)
+    """Labels for mass and money."""
+    ecosystem: Annotated[EcosystemSettings, ECOSYSTEMS]
+    """The sea."""
+    start: Annotated[
+        Literal["steady"] | SteadyStart | None,
+        either(lambda value: SteadyStart if isinstance(value, dict) else Literal["steady"]),
+    ] = None
+    """`"steady"` starts the sea settled under the fleets' `effort`; a table gives other efforts."""
+    stocks: dict[StockName, StockSettings] = Field(default={})
+    """Demand, non-market value, habitat and risk limit, by stock."""
+    fleets: Annotated[dict[str, FleetSettings], Field(max_length=limits.FLEETS)] = Field(default={})
+    """The fleets by name."""
+    policies: list[Annotated[Policy, POLICIES]] = Field(default=[])
+    """Policies in force under every regime. A regime's own follow them."""
+    noise: NoiseSettings | None = None
+    """Good and bad years."""
+    observation: ObservationSettings = Field(default_factory=ObservationSettings)
+    """What the regulator knows."""
+    record: RecordSettings = Field(default_factory=RecordSettings)
+    """How much detail is kept."""
+
+    @property
+    def sea(self) -> Ecosystem:
+        """The ecosystem as built, shared by all runs. Take a copy before changing it."""
+        return self.ecosystem.sea
+
+    @cached_property
+    def first_state(self) -> Floats:
+        """The state of the sea in year 0."""
+        if self.start is None:
+            return self.sea.state
+        past = self.start.effort if isinstance(self.start, SteadyStart) else None
+        return self.fishery().settle(self.deployments(efforts=past)).state
+
+    def fishery(self) -> SteadyFishery:
+        """A sea of its own on which to solve for steady states."""
+        return SteadyFishery(self.sea, Stocks(self.sea.stocks, self.stocks))
+
+    def deployments(
+        self, rules: Rules | None = None, efforts: Mapping[str, float] | None = None
+    ) -> list[Deployment]:
+        """Each fleet's capacity in year 0 (or `efforts`) at full time, under `rules` or none."""
+        rules = rules or Rules.none(self.sea.stocks, self.fleets)
+        deployments = []
+        for name, settings in self.fleets.items():
+            business = Business(name, settings, self.sea, rules.terms[name])
+            reach = business.metiers.selectivity
+            total = self.first_capacity(name) if efforts is None else efforts.get(name, 0.0)
+            deployments.append(Deployment(business, reach, np.full(len(reach), total / len(reach))))
+        return deployments
+
+    def rules_from(self, seen: Observation) -> Rules:
+        """The rules that the policies set in the year of this observation."""
+        rules = Rules.none(self.sea.stocks, self.fleets)
+        for policy in self.policies:
+            if policy.in_force(seen.year):
+                policy.impose(rules, seen)
+        return rules
+
+    def rules(self, year: int, state: Floats | None = None) -> Rules:
+        """The rules of a year, if the regulator knows the sea exactly and has no past quota."""
+        measures = self.sea.measures(self.sea.state if state is None else state).tolist()
+        biomass, spawning = (dict(zip(self.sea.stocks, row, strict=True)) for row in measures)
+        return self.rules_from(Observation(year, biomass, spawning, {}))
+
+    @cached_property
+    def registers(self) -> dict[str, Register]:
+        return {
+            name: Register.read(fleet.vessels.listed, name, list(self.fleets))
+            for name, fleet in self.fleets.items()
+            if fleet.vessels and fleet.vessels.listed is not None
+        }
+
+    def first_vessels(self, name: str) -> tuple[int, float]:
+        """How many vessels a fleet of individuals starts with, and their size."""
+        vessels, effort = self.fleets[name].vessels, self.fleets[name].effort
+        assert vessels is not None
+        count = len(self.registers[name].names) if name in self.registers else vessels.count
+        if count is None:
+            assert vessels.size is not None and effort is not None
+            count = round(min(effort / vessels.size, 1e18))
+        return count, vessels.size or (effort or count) / count
+
+    def first_capacity(self, name: str) -> float:
+        if self.fleets[name].vessels is None:
+            return self.fleets[name].effort or 0.0
+        count, size = self.first_vessels(name)
+        return count * size
+
+    def faults(self) -> Iterator[Fault]:
+        """What is wrong between parts that are each valid."""
+        try:
+            sea = self.sea
+        except InputError as error:
+            yield from error.faults
+            return
+        found = list(self._fleet_faults())
+        yield from found
+        for name, stock in self.stocks.items():
+            where = f"stocks.{name}.halving_damage"
+            if stock.halving_damage and not sea.has_capacity:
+                yield Fault(where, "this ecosystem has no carrying capacity to shrink")
+            elif stock.halving_damage and not any(fleet.damage for fleet in self.fleets.values()):
+                yield Fault(where, "no fleet has a `damage`")
+        for index, policy in enumerate(self.policies):
+            yield from _below(f"policies.{index}", policy.faults(self))
+        for (i, first), (j, second) in combinations(enumerate(self.policies), 2):
+            if first.meets(second, self.fleets):
+                reason = first.conflict(second, self) or second.conflict(first, self)
+                if reason:
+                    problem = f"this {second.type} contradicts the {first.type} at policies.{i}"
+                    yield Fault(f"policies.{j}", f"{problem}: {reason}")
+
+    def _fleet_faults(self) -> Iterator[Fault]:
+        for name, fleet in self.fleets.items():
+            yield from _below(f"fleets.{name}", fleet.faults(self.sea))
+        try:
+            counts = {name: self.first_vessels(name)[0] for name, f in self.fleets.items() if f.vessels}
+        except InputError as error:
+            yield from error.faults
+            return
+        if sum(counts.values()) > limits.VESSELS:
+            problem = f"makes more than the limit of {limits.VESSELS:,} vessels; raise `size`"
+            yield Fault(f"fleets.{max(counts, key=counts.__getitem__)}.vessels", problem)
+
+    def warnings(self) -> Iterator[str]:
+        """What was repaired or overruled."""
+        yield from self.ecosystem.warnings()
+        for name, fleet in self.fleets.items():
+            capacity = self.first_capacity(name)
+            if fleet.effort is not None and abs(capacity - fleet.effort) > 0.01 * fleet.effort:
+                yield (
+                    f"fleets.{name}: its whole vessels have a capacity of {capacity:.4g}, "
+                    f"which stands in place of effort = {fleet.effort:g}"
+                )
+            costs = self.registers[name].cost if name in self.registers else None
+            if costs is not None and not np.isclose(costs.mean(), [1, fleet.cost], rtol=0.01).any():
+                yield (
+                    f"fleets.{name}: the register's costs average {costs.mean():.4g}, "
+                    f"and are scaled to average cost = {fleet.cost:g}"
+                )
+
+
+def _below(key: str, faults: Iterator[Fault]) -> Iterator[Fault]:
+    return (Fault(f"{key}.{where}" if where else key, problem) for where, problem in faults)
