@@ -58,7 +58,9 @@ class Player:
                 tried[-1][EFFORT, gear] = effort
                 profits.append(self.profit(tried[-1]))
                 # Past a fishing mortality of 1, losses that keep growing will not turn.
-                hopeless = len(profits) > 3 and min(profits[0], profits[-3]) > profits[-2] > profits[-1]
+                hopeless = (
+                    len(profits) > 3 and min(profits[0], profits[-3]) > profits[-2] > profits[-1]
+                )
                 if hopeless and effort > self.scale[EFFORT, gear]:
                     break
             padded = np.array([-np.inf, *profits, -np.inf])
@@ -87,7 +89,11 @@ class Player:
         point = start[self.free] / self.scale[self.free]
         if len(point) == 1:
             # Brent's method copes with the cliff where a stock collapses.
-            span = (point[0] / 2.2, point[0] * 2.2) if point[0] < 0.11 else point[0] * np.array([0.8, 1.25])
+            span = (
+                (point[0] / 2.2, point[0] * 2.2)
+                if point[0] < 0.11
+                else point[0] * np.array([0.8, 1.25])
+            )
             found = minimize_scalar(
                 lambda x: -self.profit(at(x)),
                 bounds=span if point[0] > 0 else (0, _SCAN[1]),
@@ -118,5 +124,7 @@ class Player:
 
     def interior(self, strategy: Strategy) -> Bools:
         """The free entries that are not at a bound, on gears that are in use."""
-        inside = (strategy > self._low + 1e-7 * self.scale) & (strategy < self._high - 1e-7 * self.scale)
+        inside = (strategy > self._low + 1e-7 * self.scale) & (
+            strategy < self._high - 1e-7 * self.scale
+        )
         return self.free & inside & inside[EFFORT]

@@ -46,11 +46,17 @@ class Business:
         if unit is None:
             return np.zeros(len(yields.catch))
         relative = yields.catch.sum(axis=1) / unit.reference
-        return unit.scale * unit.reference * np.where(relative > 0, relative ** (1 - unit.exponent), 0)
+        return (
+            unit.scale * unit.reference * np.where(relative > 0, relative ** (1 - unit.exponent), 0)
+        )
 
     def takings(self, yields: Yields, price_factor: Floats) -> Floats:
         """Each métier's revenue less all that it pays by the catch, quota apart; before `power`."""
-        return yields.value @ price_factor - yields.catch @ self.landing_charge - self.catch_cost(yields)
+        return (
+            yields.value @ price_factor
+            - yields.catch @ self.landing_charge
+            - self.catch_cost(yields)
+        )
 
     def damage(self, effort: float) -> float:
         """The yearly damage of the whole fleet at this effort."""

@@ -70,11 +70,13 @@ class Contest:
         if team is None or team.strategies.shape != shape:
             team = Team.sharing(business, _as_fished(fleet).effort, behavior.players)
         team.business, team.choose_target = business, behavior.choose_target
-        team.season = max(business.terms.season * self._expected_open_share(fleet), _SHORTEST_SEASON)
+        team.season = max(
+            business.terms.season * self._expected_open_share(fleet), _SHORTEST_SEASON
+        )
         return team
 
     def _expected_open_share(self, fleet: "Fleet") -> float:
-        """The part of its legal season that quotas and caps leave. Learning it slowly damps swings."""
+        """The part of its legal season that quotas and caps leave; learnt slowly to damp swings."""
         share = self._open_share.get(fleet, 1.0)
         if fleet in self._teams:
             rows, last = fleet.units.rows, fleet.last_year
@@ -110,4 +112,6 @@ def _as_fished(fleet: "Fleet") -> Deployment:
     effort = rows["capacity"] * np.where(fished, rows["share"], usual)
     skill = float(rows["skill"] @ effort / effort.sum()) if effort.any() else 1.0
     effective = np.bincount(rows["metier"], effort * rows["skill"], len(metiers.target))
-    return Deployment(fleet.business, metiers.selectivity, effective / max(skill, 1e-300), skill=skill)
+    return Deployment(
+        fleet.business, metiers.selectivity, effective / max(skill, 1e-300), skill=skill
+    )

@@ -72,7 +72,9 @@ class Fleet(mesa.Agent):
         self._keep_targets(old)
         if settings.effort != old.settings.effort:
             metiers = self.business.metiers
-            self.deploy(metiers, np.full(len(metiers.target), settings.effort) / len(metiers.target))
+            self.deploy(
+                metiers, np.full(len(metiers.target), settings.effort) / len(metiers.target)
+            )
 
     def _keep_targets(self, old: Business) -> None:
         """Nash players' targets are their own choice, which new settings do not undo."""
@@ -129,7 +131,9 @@ class Fleet(mesa.Agent):
     def as_fished(self, by_metier: Floats) -> Floats:
         """Spread yields over the units as they fished: per unit of capacity and year, by stock."""
         rows = self.units.rows
-        return (self.business.power * rows["skill"] * rows["share"])[:, None] * by_metier[rows["metier"]]
+        return (self.business.power * rows["skill"] * rows["share"])[:, None] * by_metier[
+            rows["metier"]
+        ]
 
     def settle(self, exposure: Floats, price_factor: Floats, dt: float) -> None:
         """Book the step's catch, revenue, cost and taxes."""
@@ -210,7 +214,9 @@ class Fleet(mesa.Agent):
         """End the year: total the accounts in `last_year`, and let technology creep on."""
         totals = sum(unit_kernels.close_books(rows, ledger(rows)) for rows in self._ledgers())
         year = dict(zip(ACCOUNTS, np.asarray(totals).tolist(), strict=True))
-        year.update(rent=year["revenue"] - year["cost"], profit=float(profit(year)), damage=self.damage)
+        year.update(
+            rent=year["revenue"] - year["cost"], profit=float(profit(year)), damage=self.damage
+        )
         self.last_year = year
         self.business.power *= 1 + self.settings.creep
 

@@ -148,7 +148,9 @@ class FleetSettings(Technique):
     def _contradictions(self) -> Iterator[tuple[str, str]]:
         given, behavior, vessels = self.model_fields_set, self.behavior, self.vessels
         listed = vessels.listed if vessels else None
-        has_cost = self.cost or self.unit_cost or self.cost_ratio or (listed and listed.find("cost"))
+        has_cost = (
+            self.cost or self.unit_cost or self.cost_ratio or (listed and listed.find("cost"))
+        )
         if behavior.profit_driven and not has_cost:
             yield "cost", f"must be above 0 for the {behavior.type!r} behavior, which seeks profit"
         if (behavior.profit_driven or self.cost_ratio) and not self.has_price:
@@ -166,7 +168,10 @@ class FleetSettings(Technique):
                     yield key, "cannot stand beside `metiers`, which each say what they catch"
         for known, derived in (("catch", "catchability"), ("cost_ratio", "cost")):
             if {known, derived} <= given:
-                yield known, f"cannot stand beside `{derived}`, which is derived from it at the start"
+                yield (
+                    known,
+                    f"cannot stand beside `{derived}`, which is derived from it at the start",
+                )
 
     def faults(self, sea: Ecosystem) -> Iterator[Fault]:
         """What does not fit this sea."""
@@ -175,4 +180,6 @@ class FleetSettings(Technique):
                 if not (key == "catchability" and self.catch is not None):
                     yield Fault(f"metiers.{name}.{key}" if self.metiers else key, problem)
         if sea.mass is None and depends_on_size(self.price):
-            yield Fault("price", "this ecosystem has no body sizes, so a price curve has no meaning")
+            yield Fault(
+                "price", "this ecosystem has no body sizes, so a price curve has no meaning"
+            )

@@ -49,8 +49,8 @@ class Game:
                 return
         names = ", ".join(team.business.name for team in self.teams)
         raise SolverError(
-            f"the Nash players of {names} did not settle in {_MOST_ROUNDS} rounds of best responses; "
-            "this game may have no equilibrium in pure strategies"
+            f"the Nash players of {names} did not settle in {_MOST_ROUNDS} rounds of best "
+            "responses; this game may have no equilibrium in pure strategies"
         )
 
     def _take_turns(self, team: Team, everywhere: bool) -> float:
@@ -80,12 +80,16 @@ class Game:
         """Solve the first-order conditions with teammates alike. Say whether that succeeded."""
         for team in self.teams:
             effort = team.strategies[:, EFFORT : EFFORT + 1]
-            mean = np.average(team.strategies, axis=0, weights=np.repeat(effort + 1e-300, 2, axis=1))
+            mean = np.average(
+                team.strategies, axis=0, weights=np.repeat(effort + 1e-300, 2, axis=1)
+            )
             mean[EFFORT] = effort.mean(axis=0)[0]
             team.strategies[:] = mean
         players = [self.player(team, 0) for team in self.teams]
         entries = [p.interior(t.strategies[0]) for p, t in zip(players, self.teams, strict=True)]
-        active = [(team, mask) for team, mask in zip(self.teams, entries, strict=True) if mask.any()]
+        active = [
+            (team, mask) for team, mask in zip(self.teams, entries, strict=True) if mask.any()
+        ]
         if not active:
             return True
         start = self.snapshot()

@@ -165,7 +165,9 @@ class FisheryModel(mesa.Model):
     @property
     def biomass(self) -> dict[str, float]:
         """Each stock's biomass now."""
-        return dict(zip(self.sea.stocks, self.sea.measures(self.sea.state)[0].tolist(), strict=True))
+        return dict(
+            zip(self.sea.stocks, self.sea.measures(self.sea.state)[0].tolist(), strict=True)
+        )
 
     @property
     def agents(self) -> AgentSet:

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from bionomic.agents.model import FisheryModel
 
 Columns = dict[str, np.ndarray]
-_AUTO_VESSEL_ROWS = 2_000_000
 
 
 class Recorder:
@@ -26,17 +25,14 @@ class Recorder:
         setup, sea = model.setup, model.sea
         self._log: defaultdict[str, list[Any]] = defaultdict(list)
         self._parts: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
-        rows = sum(f.count for f in model.fleets if f.settings.vessels) * setup.years
-        few = rows * setup.replicates <= _AUTO_VESSEL_ROWS
-        vessels, sizes = setup.record.vessels, setup.record.sizes
-        self._vessels_from = self._first_year(("yearly" if few else "last") if vessels == "auto" else vessels)
-        self._sizes_from = self._first_year(("none" if model.replicate else "yearly") if sizes == "auto" else sizes)
+        self._vessels_from = self._first_year(setup.detailed_years("vessels", model.replicate))
+        self._sizes_from = self._first_year(setup.detailed_years("sizes", model.replicate))
         if sea.mass is not None:
             self._per_fish = np.array([1 / sea.mass, np.log(sea.mass) / sea.mass])
             self._large = (sea.mass >= setup.record.large_fish).astype(float)
 
-    def _first_year(self, choice: str) -> float:
-        return {"yearly": 0, "last": self._model.setup.years - 1, "none": np.inf}[choice]
+    def _first_year(self, years_kept: int) -> float:
+        return self._model.setup.years - years_kept if years_kept else np.inf
 
     def open_year(self, stocks: Floats) -> None:
         model, sea, log = self._model, self._model.sea, self._log
@@ -106,18 +102,23 @@ class Recorder:
             )
 
     def _note_vessels(self, fleet: VesselFleet) -> None:
-        rows: Rows = np.concatenate([fleet.units.rows, *fleet.departed], dtype=fleet.units.rows.dtype)
+        rows: Rows = np.concatenate(
+            [fleet.units.rows, *fleet.departed], dtype=fleet.units.rows.dtype
+        )
         left = np.arange(len(rows)) >= fleet.count
         # Vessels that entered at the very end of the year belong to the next.
         present = np.flatnonzero((rows["capacity_years"] > 0) | (rows["subsidy"] > 0))
         gain = profit(rows)
-        part = {"year": self._model.year, "fleet": fleet.name, "vessel": rows["number"][present]}
+        part: dict[str, Any] = {"year": self._model.year, "fleet": fleet.name}
+        part["vessel"] = rows["number"][present]
         for name in ("cost_factor", "skill", "effort", "catch", "revenue", "cost", "quota_cost"):
             part[name] = rows[name][present]
         part.update(profit=gain[present], cash=(rows["cash"] + gain)[present], left=left[present])
         part["quota_share"] = self._model.quota.mean_share(fleet.name, part["vessel"])
         if self._model.sea.mass is not None:
-            part["target"] = fleet.business.metiers.target.take(rows["metier"][present], mode="clip")
+            part["target"] = fleet.business.metiers.target.take(
+                rows["metier"][present], mode="clip"
+            )
         if self._model.setup.registers:
             part["name"] = np.array([fleet.name_of(n) for n in part["vessel"]], dtype=object)
         self._parts["vessels"].append(part)
@@ -135,7 +136,10 @@ class Recorder:
     def _index(self, key: str, names: Any, years: int | None = None) -> Columns:
         run = len(self._log["catch"])
         span = np.arange(run - (years or run), run)
-        return {"year": np.repeat(span, len(names)), key: np.tile(np.array(names, object), len(span))}
+        return {
+            "year": np.repeat(span, len(names)),
+            key: np.tile(np.array(names, object), len(span)),
+        }
 
     def _over_fleets(self, entry: str) -> Floats:
         """A by-stock entry summed over the fleets, for each year and stock."""
@@ -156,7 +160,9 @@ class Recorder:
 
     def _price_table(self, stocks: Columns) -> Columns:
         table = self._index("stock", self._model.sea.stocks)
-        table.update(landings=stocks["catch"] - stocks["discards"], sales=self._over_fleets("sales"))
+        table.update(
+            landings=stocks["catch"] - stocks["discards"], sales=self._over_fleets("sales")
+        )
         table["price"] = _ratio(table["sales"], table["landings"])
         table["consumer_surplus"] = np.ravel(self._log["surplus"])
         return table
@@ -171,7 +177,9 @@ class Recorder:
                 table[name] = np.array([year[name] for year in log["fleets"]], dtype=float)
             elif self._model.sea.mass is not None:
                 numbers, sizes = np.reshape(log["fish"], (-1, 2)).T
-                table[name] = np.array(log["target"]) if name == "target" else _ratio(sizes, numbers)
+                table[name] = (
+                    np.array(log["target"]) if name == "target" else _ratio(sizes, numbers)
+                )
         table["capacity"] = table.pop("capacity_years")
         table["season"] = _ratio(table["effort"], table["capacity"])
         return table
@@ -196,7 +204,9 @@ def _join(parts: list[dict[str, Any]]) -> Columns:
     for name, first in parts[0].items():
         values = [part[name] for part in parts]
         if isinstance(first, str | int):
-            columns[name] = np.repeat(np.array(values, object if isinstance(first, str) else int), sizes)
+            columns[name] = np.repeat(
+                np.array(values, object if isinstance(first, str) else int), sizes
+            )
         else:
             columns[name] = np.concatenate(values)
     return columns

@@ -1,4 +1,4 @@
-"""The regulator: observes the stocks, sets each year's rules, and holds fleets to input controls."""
+"""The regulator: observes the stocks, sets each year's rules, and enforces input controls."""
 
 import math
 from typing import TYPE_CHECKING

@@ -24,6 +24,8 @@ from bionomic.base.settings import FleetName, NonNegative, Positive, Settings, S
 from bionomic.ecosystem import ECOSYSTEMS
 from bionomic.ecosystem.base import Ecosystem, EcosystemSettings
 
+_AUTO_VESSEL_ROWS = 2_000_000
+
 
 class UnitNames(Settings):
     """The `units` table: labels for output. Nothing is converted."""
@@ -45,7 +47,7 @@ class RecordSettings(Settings):
     """The `[record]` table: how much detail is kept."""
 
     vessels: Literal["auto", "yearly", "last", "none"] = "auto"
-    """Years in the table of vessels. `auto` is yearly up to 2 million rows a regime, else the last."""
+    """Years in the table of vessels. `auto` is yearly up to 2 million rows, else `last`."""
     sizes: Literal["auto", "yearly", "last", "none"] = "auto"
     """Years in the tables by size and target. `auto` is yearly in the first replicate alone."""
     large_fish: Positive = 1000
@@ -157,6 +159,28 @@ class Setup(Settings):
         count, size = self.first_vessels(name)
         return count * size
 
+    def detailed_years(self, table: Literal["vessels", "sizes"], replicate: int) -> int:
+        """How many of a run's last years go into the table of vessels, or those by size."""
+        choice = getattr(self.record, table)
+        if choice == "auto" and table == "sizes":
+            choice = "none" if replicate else "yearly"
+        elif choice == "auto":
+            rows = self._vessel_count() * self.years * self.replicates
+            choice = "yearly" if rows <= _AUTO_VESSEL_ROWS else "last"
+        return {"yearly": self.years, "last": 1, "none": 0}[choice]
+
+    def _vessel_count(self) -> int:
+        return sum(self.first_vessels(name)[0] for name, f in self.fleets.items() if f.vessels)
+
+    def recorded_rows(self) -> int:
+        """About how many rows all replicates will record."""
+        yearly = self.years * (2 * len(self.sea.stocks) + len(self.fleets))
+        rows = (yearly + self._vessel_count() * self.detailed_years("vessels", 0)) * self.replicates
+        if self.sea.mass is not None:
+            later = self.detailed_years("sizes", 1) * (self.replicates - 1)
+            rows += len(self.sea.mass) * (self.detailed_years("sizes", 0) + later)
+        return rows
+
     def faults(self) -> Iterator[Fault]:
         """What is wrong between parts that are each valid."""
         try:
@@ -164,8 +188,7 @@ class Setup(Settings):
         except InputError as error:
             yield from error.faults
             return
-        found = list(self._fleet_faults())
-        yield from found
+        yield from self._fleet_faults()
         for name, stock in self.stocks.items():
             where = f"stocks.{name}.halving_damage"
             if stock.halving_damage and not sea.has_capacity:
@@ -185,7 +208,9 @@ class Setup(Settings):
         for name, fleet in self.fleets.items():
             yield from _below(f"fleets.{name}", fleet.faults(self.sea))
         try:
-            counts = {name: self.first_vessels(name)[0] for name, f in self.fleets.items() if f.vessels}
+            counts = {
+                name: self.first_vessels(name)[0] for name, f in self.fleets.items() if f.vessels
+            }
         except InputError as error:
             yield from error.faults
             return

@@ -115,6 +115,8 @@ def _earn(one: Deployment, biomass: Floats, price_factor: Floats, fleet_effort: 
         catch,
         power * yields.value @ price_factor,
         settings.cost * one.cost_factor * (1 + in_port) + power * business.catch_cost(yields),
-        catch @ business.landing_charge + business.effort_tax(fleet_effort) - business.terms.subsidy,
+        catch @ business.landing_charge
+        + business.effort_tax(fleet_effort)
+        - business.terms.subsidy,
         catch @ business.lease_price,
     )

@@ -31,7 +31,7 @@ class Team:
         """Players who own equal parts of `effort`, which is spread over the fleet's métiers."""
         metiers, gears = business.metiers, len(business.gears)
         weight = np.maximum(effort, 1e-300)
-        target = np.bincount(metiers.gear, weight * np.nan_to_num(metiers.target), gears)
+        target: Floats = np.bincount(metiers.gear, weight * np.nan_to_num(metiers.target), gears)
         target /= np.maximum(np.bincount(metiers.gear, weight, gears), 1e-300)
         strategy = np.array([np.bincount(metiers.gear, effort, gears) / players, target])
         return cls(business, np.tile(strategy, (players, 1, 1)), choose_target)

@@ -19,7 +19,7 @@ def stream(seed: int, replicate: int, purpose: str) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
 
-def lognormal(normal: Floats, cv: float | Floats) -> Floats:
+def lognormal(normal: Floats | float, cv: float | Floats) -> Floats:
     """Turn standard normal draws into factors with mean 1 and this coefficient of variation."""
     variance = np.log1p(np.square(cv))
     return np.exp(np.sqrt(variance) * normal - variance / 2)
@@ -54,7 +54,9 @@ class Weather:
 
     def next_year(self, noise: NoiseSettings) -> Floats:
         draws = self._rng.standard_normal(len(self._stocks) + 1)
-        shock = math.sqrt(noise.correlation) * draws[0] + math.sqrt(1 - noise.correlation) * draws[1:]
+        shock = (
+            math.sqrt(noise.correlation) * draws[0] + math.sqrt(1 - noise.correlation) * draws[1:]
+        )
         if self._anomaly is not None:
             memory = noise.autocorrelation
             shock = memory * self._anomaly + math.sqrt(1 - memory**2) * shock

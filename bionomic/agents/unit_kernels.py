@@ -113,7 +113,9 @@ def close_books(rows: Rows, accounts: Floats) -> Floats:
     totals = np.zeros(accounts.shape[1])
     for i in range(len(rows)):
         unit = rows[i]
-        unit.cash += unit.revenue - unit.cost - unit.tax - unit.fines - unit.quota_cost + unit.subsidy
+        unit.cash += (
+            unit.revenue - unit.cost - unit.tax - unit.fines - unit.quota_cost + unit.subsidy
+        )
         for a in range(len(totals)):
             totals[a] += accounts[i, a]
             accounts[i, a] = 0

@@ -38,7 +38,7 @@ Rows = np.ndarray
 
 def ledger(rows: Rows) -> Floats:
     """The rows' accounts as a plain matrix, which shares their memory."""
-    return rows.view(float).reshape(len(rows), len(ROW))[:, : len(ACCOUNTS)]
+    return rows.view(float).reshape(len(rows), ROW.itemsize // 8)[:, : len(ACCOUNTS)]
 
 
 def profit(accounts: Rows | dict[str, Floats]) -> Floats:

@@ -74,5 +74,7 @@ def _column(table: Table, name: str) -> Floats | None:
         good, wanted = values >= 0, "0 or more"
     else:
         good, wanted = values > 0, "above 0"
-    table.refuse(np.flatnonzero(~(good & np.isfinite(values))), name, f"should be {wanted}, not {{}}")
+    table.refuse(
+        np.flatnonzero(~(good & np.isfinite(values))), name, f"should be {wanted}, not {{}}"
+    )
     return values

@@ -1,1 +1,1 @@
-"""."""
+"""Equilibria, games, optimization, externalities, fitting, figures, report and dashboard."""

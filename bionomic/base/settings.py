@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Self, TypeVar, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -123,17 +123,16 @@ def either(choose: Callable[[Any], Any]) -> WrapValidator:
     """Validate a union as the one type that `choose` picks, so that errors name that type alone."""
 
     def validate(value: Any, _handler: Any, info: ValidationInfo) -> Any:
-        kind = choose(value)
-        if isinstance(kind, type) and issubclass(kind, BaseModel):
-            return kind.model_validate(value, context=info.context)
-        return _adapter(kind).validate_python(value, context=info.context)
+        return _adapter(choose(value)).validate_python(value, context=info.context)
 
     return WrapValidator(validate)
 
 
 @cache
 def _adapter(kind: Any) -> TypeAdapter:
-    return TypeAdapter(kind, config=_STRICT)
+    inner = get_args(kind)[0] if get_origin(kind) is Annotated else kind
+    has_own_config = isinstance(inner, type) and issubclass(inner, BaseModel)
+    return TypeAdapter(kind, config=None if has_own_config else _STRICT)
 
 
 _ByStock = Annotated[dict[StockName, NonNegative], Field(min_length=1)]

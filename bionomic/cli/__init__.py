@@ -1,1 +1,48 @@
-"""."""
+"""The command line. A command's file imports the heavy layers only once the command runs."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from bionomic.base.errors import BionomicError, InputError
+from bionomic.base.version import __version__
+from bionomic.cli import check, run, scenarios
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+)
+app.command("run")(run.run)
+app.command("list")(scenarios.list_scenarios)
+app.command("init")(scenarios.init)
+app.command("check")(check.check)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"bionomic {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _bionomic(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version)
+    ] = False,
+) -> None:
+    """What will the fleet and the sea do under this rule? Try: bionomic run baltic-recovery"""
+
+
+def main() -> None:
+    """Bad input exits 2, and a run or solver that fails exits 1. Neither shows a traceback."""
+    # Our matrices are small: BLAS threads only get in the way of each other and of --jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="bionomic")
+    except BionomicError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,1 +1,1 @@
-"""."""
+"""Scenario files and the bundled ones, table readers, running regimes, and results."""

@@ -1,4 +1,4 @@
-"""Players who share a fleet and each do their best against the others (Kronbak and Lindroos 2008)."""
+"""Players who share a fleet, each best-responding to the rest (Kronbak and Lindroos 2008)."""
 
 from typing import TYPE_CHECKING, Annotated
 

@@ -17,7 +17,7 @@ class DamageTax(Policy):
 
     type: str = "damage-tax"
     rate: NonNegative = 1
-    """Money per unit of damage. Under open access, the damage's exponent gives the marginal cost."""
+    """Money per unit of damage. A rate equal to its exponent charges the marginal damage."""
 
     def impose(self, rules: Rules, seen: Observation) -> None:
         for terms in self.terms(rules):

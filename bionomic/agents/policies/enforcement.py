@@ -34,7 +34,9 @@ class Enforcement(Policy):
             yield Fault("", "has no quota, landing tax, closed season or effort cap to enforce")
         for name in self.bound(setup.fleets):
             if not setup.fleets[name].has_price:
-                yield Fault("", f"fleet {name!r} has no `price`, so no gain to weigh against a fine")
+                yield Fault(
+                    "", f"fleet {name!r} has no `price`, so no gain to weigh against a fine"
+                )
 
     def conflict(self, other: Policy, setup: "Setup") -> str | None:
         return "both set a fleet's risk of a fine" if isinstance(other, Enforcement) else None

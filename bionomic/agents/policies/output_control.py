@@ -53,7 +53,9 @@ class OutputControl(Policy):
         if self.auctioned and self.allocation != "tradable":
             yield Fault("auctioned", f'needs allocation = "tradable", not "{self.allocation}"')
         if discard and self.groups(stocks) == [stocks]:
-            yield Fault("over_quota", "the limit covers every stock, so there is nothing to fish on for")
+            yield Fault(
+                "over_quota", "the limit covers every stock, so there is nothing to fish on for"
+            )
         for name in self.bound(setup.fleets):
             fleet = setup.fleets[name]
             if self.max_share < 1 and fleet.vessels is None:

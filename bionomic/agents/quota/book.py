@@ -37,7 +37,7 @@ class QuotaBook:
         """Share out in proportion to catch, or as a register of vessels says."""
         stated = {fleet: fleet.stated_shares() for fleet in catches}
         all_stated = all(shares is not None for shares in stated.values())
-        claims = {}
+        claims: dict[str, Floats] = {}
         for fleet, catch in catches.items():
             shares = stated[fleet]
             if shares is None:
@@ -64,7 +64,9 @@ class QuotaBook:
         if not fleet.count or fleet.name not in self.shares:
             return np.zeros(len(fleet.units.rows))
         numbers, total = fleet.units.rows["number"], self.fleet_share(fleet)
-        held = np.where(numbers < len(self.shares[fleet.name]), self.held_by(fleet), total / fleet.count)
+        held = np.where(
+            numbers < len(self.shares[fleet.name]), self.held_by(fleet), total / fleet.count
+        )
         held = held * total / held.sum() if held.any() else held + total / fleet.count
         self.shares[fleet.name] = np.bincount(numbers, held, fleet.units.issued)
         return held

@@ -29,7 +29,9 @@ def clear(
     return np.where(bound, share, wish), over, prices
 
 
-def _merit_order(wish: Floats, use: Floats, margin: Floats, allowance: float) -> tuple[Floats, float]:
+def _merit_order(
+    wish: Floats, use: Floats, margin: Floats, allowance: float
+) -> tuple[Floats, float]:
     """One limit goes to the highest bids first."""
     if allowance == 0:
         return np.zeros(len(wish)), 0.0

@@ -25,7 +25,7 @@ class Offer:
             dtype=float,
         )
         """By stock and limit: 1 where this fleet's catch counts against the limit."""
-        self.bound = self.covers.any(axis=0)
+        self.bound = self.covers.sum(axis=0) > 0
         self.may_discard = np.array([limit.discard for limit in limits]) & self.bound
 
     def open(self) -> None:
@@ -42,7 +42,9 @@ class Offer:
         self.margin = fleet.margin(yields, price_factor) * rows["capacity"]
         lost = np.full(catch.shape, np.inf)
         if self.may_discard.any():
-            worth = (yields.value * price_factor - yields.catch * business.landing_charge) @ self.covers
+            worth = (
+                yields.value * price_factor - yields.catch * business.landing_charge
+            ) @ self.covers
             np.divide(np.maximum(worth, 0), catch, out=lost, where=self.may_discard & (catch > 0))
         self.discards = lost < business.terms.expected_fine
         """By métier and limit: whether discarding is cheaper than risking the fine."""

@@ -73,7 +73,9 @@ class QuotaOffice:
         else:
             raise SolverError(f"the catch could not be kept within its quota in year {model.year}")
         # A stock that collapses in one step is no guide to the next.
-        self._met_share = np.clip(np.divide(met, biomass, out=met * 0 + 1, where=biomass > 0), 0.5, 2)
+        self._met_share = np.clip(
+            np.divide(met, biomass, out=met * 0 + 1, where=biomass > 0), 0.5, 2
+        )
         spot_prices = zip(self._books, self._spot.tolist(), strict=True)
         self._announce([book.learn(spot, sea.dt) for book, spot in spot_prices])
 
@@ -117,8 +119,13 @@ class QuotaOffice:
             held = np.column_stack([book.reissue(fleet) for book in books])
             owners = np.arange(units + 1)
         else:
-            held, owners = np.array([[book.fleet_share(fleet) for book in books]]), np.array([0, units])
-        offer.share, offer.over[:, columns] = race(*_table([offer], columns), held * allowance, owners)
+            held, owners = (
+                np.array([[book.fleet_share(fleet) for book in books]]),
+                np.array([0, units]),
+            )
+        offer.share, offer.over[:, columns] = race(
+            *_table([offer], columns), held * allowance, owners
+        )
 
     def _allot_together(self, kind: Allocation, columns: Ints, allowance: Floats) -> None:
         table = _table(self._offers, columns)
@@ -141,7 +148,9 @@ class QuotaOffice:
         used = {offer.fleet: offer.counted() * dt for offer in self._offers}
         for offer in self._offers:
             offer.book_excess(price_factor)
-        for q, (limit, book, spot) in enumerate(zip(self.limits, self._books, self._spot, strict=True)):
+        for q, (limit, book, spot) in enumerate(
+            zip(self.limits, self._books, self._spot, strict=True)
+        ):
             users = {f: amounts[:, q] for f, amounts in used.items() if f.name in limit.key.fleets}
             for fleet, amounts in users.items():
                 book.note_use(fleet, amounts)

@@ -1,0 +1,1 @@
+"""Thin façades on the four layers: `Scenario`, `Results` and the Mesa `Model`."""

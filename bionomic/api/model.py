@@ -1,0 +1,62 @@
+"""`Model`: one run as a Mesa model, to step by hand or give to `batch_run`."""
+
+from pathlib import Path
+from typing import Any
+
+import mesa
+
+from bionomic.agents.model import FisheryModel
+from bionomic.agents.vessel import Vessel
+from bionomic.api.results import Results
+from bionomic.api.scenario import Scenario, load
+from bionomic.base.errors import BionomicError
+from bionomic.scenarios.record import Record
+from bionomic.scenarios.running import tables_of
+
+
+class Model(FisheryModel):
+    """One regime of a scenario. A step is a year, and `running` turns false after the last."""
+
+    def __init__(
+        self,
+        source: Scenario | str | Path = "baltic-recovery",
+        regime: str | None = None,
+        *,
+        replicate: int = 0,
+        vessel_class: type[Vessel] = Vessel,
+        rng: int | None = None,
+        seed: int | None = None,
+        **changes: Any,
+    ) -> None:
+        """`regime` defaults to the first. `rng` or `seed` is the seed; `changes` sets keys."""
+        scenario = source if isinstance(source, Scenario) else load(source)
+        if (seed := seed if rng is None else rng) is not None:
+            changes["seed"] = seed
+        self.regime = regime or scenario.regimes[0]
+        self._study = (scenario.set(changes) if changes else scenario)._study.only([self.regime])
+        super().__init__(self._study.timeline(self.regime, replicate), replicate, vessel_class)
+        self.datacollector = mesa.DataCollector(
+            {
+                "year": "year",
+                "biomass": lambda model: sum(model.biomass.values()),
+                "vessels": lambda model: sum(fleet.count for fleet in model.fleets),
+                "catch": lambda model: sum(fleet.last_year["catch"] for fleet in model.fleets),
+                "rent": lambda model: sum(fleet.last_year["rent"] for fleet in model.fleets),
+            }
+        )
+        self._collected_start = False
+
+    def step(self) -> None:
+        """Run one year, and let `datacollector` collect before the first and after each."""
+        if not self._collected_start:  # not in __init__, so that the collector can be replaced
+            self._collected_start = True
+            self.datacollector.collect(self)
+        super().step()
+        self.datacollector.collect(self)
+
+    def results(self) -> Results:
+        """The years run so far."""
+        if not self.year:
+            raise BionomicError("there are no results before the first step")
+        study = self._study.changed({"years": self.year})
+        return Results(Record.of(study, [(self.regime, self.replicate, tables_of(self))]))

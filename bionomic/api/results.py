@@ -1,0 +1,55 @@
+"""`Results`: what a run gives back."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from bionomic.api.scenario import Scenario
+from bionomic.scenarios import folder
+from bionomic.scenarios.record import Record
+
+
+def open_results(path: str | Path) -> "Results":
+    """Open a folder that `Results.save` or `bionomic run` wrote."""
+    return Results(Record.open(Path(path)))
+
+
+class Results:
+    """The tidy tables of a run."""
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """One row for each regime."""
+        return self.tables["summary"]
+
+    @property
+    def stocks(self) -> pd.DataFrame:
+        """One row for each regime, replicate, year and stock."""
+        return self.tables["stocks"]
+
+    @property
+    def fleets(self) -> pd.DataFrame:
+        """One row for each regime, replicate, year and fleet."""
+        return self.tables["fleets"]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """All tables by name: also outcomes, prices, and any vessels, quota, sizes and targets."""
+        return self._record.tables
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario as it was run."""
+        return Scenario(self._record.document)
+
+    def save(self, path: str | Path) -> Path:
+        """Write the results folder. It must be new, empty, or one that bionomic wrote."""
+        with folder.replacing(Path(path), "run", seed=self._record.document["seed"]) as scratch:
+            self._record.write(scratch)
+        return Path(path)
+
+    def __repr__(self) -> str:
+        return f"<Results of {self._record.name!r}: {', '.join(self.summary['regime'])}>"

@@ -1,0 +1,82 @@
+"""`Scenario`: the way in."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bionomic.scenarios import files
+from bionomic.scenarios.running import run_once
+from bionomic.scenarios.study import Study
+
+if TYPE_CHECKING:
+    from bionomic.agents.vessel import Vessel
+    from bionomic.api.results import Results
+
+
+def load(scenario: str | Path, changes: Mapping[str, Any] | None = None) -> "Scenario":
+    """Read and check a bundled scenario or a file. `changes` sets dotted keys, as `--set` does."""
+    return Scenario._of(Study.load(scenario, changes))
+
+
+class Scenario:
+    """A sea, its fleets, and the regimes to compare. It never changes once made."""
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        """From the keys of a scenario file.
+
+        A DataFrame may stand for any table file, and `ecosystem.graph` may be a networkx DiGraph.
+        """
+        self._study = Study(files.attach(settings, Path()))
+
+    @classmethod
+    def _of(cls, study: Study) -> "Scenario":
+        scenario = cls.__new__(cls)
+        scenario._study = study
+        return scenario
+
+    @property
+    def name(self) -> str:
+        return self._study.base.name
+
+    @property
+    def regimes(self) -> list[str]:
+        return list(self._study.regimes)
+
+    def set(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with these dotted keys set. A value of None removes its key."""
+        return self._of(self._study.changed(changes))
+
+    def run(
+        self,
+        regimes: str | Sequence[str] | None = None,
+        *,
+        years: int | None = None,
+        seed: int | None = None,
+        replicates: int | None = None,
+        vessel_class: "type[Vessel] | None" = None,
+        progress: Callable[[int], None] | None = None,
+    ) -> "Results":
+        """Run these regimes, by default all. `progress` is told of each model year that is done."""
+        from bionomic.api.results import Results
+        from bionomic.scenarios.record import Record
+
+        study = self._narrowed(regimes, years=years, seed=seed, replicates=replicates)
+        runs = (
+            (regime, replicate, run_once(study, regime, replicate, progress, vessel_class))
+            for regime in study.regimes
+            for replicate in range(study.base.replicates)
+        )
+        return Results(Record.of(study, runs))
+
+    def _narrowed(self, regimes: str | Sequence[str] | None, **settings: int | None) -> Study:
+        study = self._study
+        if regimes:
+            study = study.only([regimes] if isinstance(regimes, str) else regimes)
+        changes = {key: value for key, value in settings.items() if value is not None}
+        return study.changed(changes) if changes else study
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scenario, (self._study.document,)
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r} with regimes {', '.join(self.regimes)}>"

@@ -1,0 +1,89 @@
+"""Turn a document into a valid setup, or list every fault in it."""
+
+from contextlib import suppress
+from typing import Any
+
+from bionomic.agents.fleet_settings import FleetSettings
+from bionomic.agents.setup import Setup
+from bionomic.base.errors import Fault, InputError, unknown
+from bionomic.base.settings import parse
+from bionomic.ecosystem import ECOSYSTEMS
+from bionomic.ecosystem.base import EcosystemSettings
+from bionomic.scenarios.keys import Document
+from bionomic.scenarios.outline import Outline
+
+_TOP_KEYS = [*Setup.model_fields, *Outline.model_fields]
+
+
+class Checker:
+    """Remembers the parts that it has parsed, so that regimes and years share what is the same."""
+
+    def __init__(self) -> None:
+        self._parsed: dict[int, tuple[Any, EcosystemSettings | FleetSettings]] = {}
+
+    def fork(self) -> "Checker":
+        """One that knows what this one does, and whose later finds go when it goes."""
+        fork = Checker()
+        fork._parsed = dict(self._parsed)
+        return fork
+
+    def setup(self, document: Document) -> Setup:
+        faults = [
+            Fault(key, unknown("key", key, _TOP_KEYS)) for key in document if key not in _TOP_KEYS
+        ]
+        values = {key: value for key, value in document.items() if key in Setup.model_fields}
+        names, fleets = _names(values), values.get("fleets")
+        if "ecosystem" in values:
+            values["ecosystem"] = self._recall(values["ecosystem"])
+        if isinstance(fleets, dict) and isinstance(values.get("ecosystem"), EcosystemSettings):
+            values["fleets"] = {name: self._recall(fleet) for name, fleet in fleets.items()}
+        try:
+            setup = parse(Setup, values, names)
+        except InputError as error:
+            raise InputError([*faults, *error.faults, *_among_the_rest(values, names)]) from None
+        if faults := [*faults, *setup.faults()]:
+            raise InputError(faults)
+        self._parsed[id(document["ecosystem"])] = (document["ecosystem"], setup.ecosystem)
+        for name, fleet in (fleets or {}).items():
+            self._parsed[id(fleet)] = (fleet, setup.fleets[name])
+        return setup
+
+    def _recall(self, part: Any) -> Any:
+        return self._parsed[id(part)][1] if id(part) in self._parsed else part
+
+
+def _names(values: Document) -> dict[str, Any]:
+    """The stocks and fleets that the unchecked document names; None where it cannot tell."""
+    fleets, ecosystem = values.get("fleets", {}), values.get("ecosystem")
+    names = {"fleet": list(fleets) if isinstance(fleets, dict) else None, "stock": None}
+    if isinstance(ecosystem, str):
+        ecosystem = {"type": ecosystem}
+    if isinstance(ecosystem, dict) and (kind := ECOSYSTEMS.kinds.get(str(ecosystem.get("type")))):
+        with suppress(InputError):
+            stocks = kind.stock_names(ecosystem)
+            names["stock"] = list(parse(kind, ecosystem).sea.stocks if stocks is None else stocks)
+    return names
+
+
+def _among_the_rest(values: Document, names: dict[str, Any]) -> list[Fault]:
+    """The faults between those fleets and policies that are valid, though others are not."""
+    try:
+        core = {"ecosystem": parse(Setup, {"ecosystem": values.get("ecosystem")}, names).ecosystem}
+    except InputError:
+        return []
+
+    def valid(part: Document) -> bool:
+        with suppress(InputError):
+            return bool(parse(Setup, core | part, names))
+        return False
+
+    fleets, policies = values.get("fleets"), values.get("policies")
+    fleets = fleets if isinstance(fleets, dict) else {}
+    good = {name: fleet for name, fleet in fleets.items() if valid({"fleets": {name: fleet}})}
+    # A policy keeps its place in the list only if all before it are valid.
+    policies = policies if isinstance(policies, list) and len(good) == len(fleets) else []
+    count = next((i for i, one in enumerate(policies) if not valid({"policies": [one]})), None)
+    with suppress(InputError):
+        rest = parse(Setup, core | {"fleets": good, "policies": policies[:count]}, names)
+        return [fault for fault in rest.faults() if "is none of the fleets" not in fault.problem]
+    return []

@@ -1,0 +1,138 @@
+"""Scenario files: finding, reading and writing them, with the tables that they name."""
+
+import sys
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from bionomic.base import limits
+from bionomic.base.errors import Fault, InputError, unknown
+from bionomic.base.table import Table
+from bionomic.ecosystem import ECOSYSTEMS
+from bionomic.ecosystem.web import WebSettings
+from bionomic.scenarios import tables
+from bionomic.scenarios.bundled import bundled
+from bionomic.scenarios.keys import Document, join, split
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+_TEXT_KEYS = {"name", "description", "column", "sheet"}
+_READER_OPTIONS = ("sheet", "encoding", "decimal", "delimiter")
+
+
+def locate(scenario: str | Path) -> Path:
+    """The file that a path or a bundled scenario's name stands for."""
+    path = Path(scenario).expanduser()
+    if not path.is_file() and str(scenario) in bundled():
+        return bundled()[str(scenario)]
+    if path.is_dir() and (path / "scenario.toml").is_file():
+        return path / "scenario.toml"
+    if path.exists():
+        return path
+    if path.suffix or len(path.parts) > 1:
+        raise InputError([Fault(str(path), "no such file")])
+    raise InputError(f"there is no such file, and {unknown('scenario', str(scenario), bundled())}")
+
+
+def read_scenario(path: Path) -> Document:
+    try:
+        document = tomllib.loads(tables.read_text(path, most_bytes=limits.SCENARIO_BYTES))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError([Fault(str(path), f"is not valid TOML: {error}")]) from None
+    return attach(document, path.parent)
+
+
+def attach(values: Mapping[str, Any], folder: Path) -> Document:
+    """Put tables in place of file names and DataFrames, and plain values in place of NumPy's."""
+    faults: list[Fault] = []
+    read: dict[Any, Table] = {}
+
+    def convert(value: Any, path: tuple[str | int, ...]) -> Any:
+        if isinstance(value, Mapping) and not isinstance(value.get("file"), str):
+            if _is(value.get("graph"), "networkx", "DiGraph"):
+                value = _from_graph(value)
+            return {str(key): convert(inner, (*path, key)) for key, inner in value.items()}
+        if isinstance(value, list | tuple | np.ndarray):
+            return [convert(inner, (*path, index)) for index, inner in enumerate(value)]
+        if isinstance(value, np.generic):
+            return value.item()
+        if isinstance(value, BaseModel):
+            named = {"type": kind} if (kind := getattr(value, "type", None)) else {}
+            fields = type(value).model_fields
+            given = {
+                fields[key].alias or key: getattr(value, key) for key in value.model_fields_set
+            }
+            return convert(named | dict(sorted(given.items())), path)
+        key = [part for step in path for part in split(str(step))]
+        try:
+            if _is(value, "pandas", "DataFrame"):
+                return tables.from_frame(value, f"the table at {join(*key)}")
+            if isinstance(value, Mapping | Path) or (
+                _names_table(value) and key[-1] not in _TEXT_KEYS
+            ):
+                if repr(value) not in read:
+                    read[repr(value)] = _read(value, folder)
+                return read[repr(value)]
+        except InputError as error:
+            faults.extend(Fault(join(*key), str(fault)) for fault in error.faults)
+        return value
+
+    document = convert(values, ())
+    if faults:
+        raise InputError(faults)
+    return document
+
+
+def _is(value: Any, module: str, kind: str) -> bool:
+    """`isinstance`, without importing a library that the caller has not."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], kind))
+
+
+def _names_table(value: Any) -> bool:
+    return isinstance(value, str) and value.lower().endswith(_TABLE_SUFFIXES)
+
+
+def _read(value: Any, folder: Path) -> Table:
+    options = dict(value) if isinstance(value, Mapping) else {"file": value}
+    path = folder / Path(options.pop("file")).expanduser()
+    for key, option in options.items():
+        if key not in _READER_OPTIONS:
+            raise InputError(unknown("key", key, _READER_OPTIONS))
+        if not isinstance(option, str):
+            raise InputError(f"`{key}` should be text")
+    return tables.read_table(path, **options)
+
+
+def _from_graph(ecosystem: Mapping[str, Any]) -> dict[str, Any]:
+    """Spell out a user's DiGraph, so that it is checked and saved like any other web."""
+    rest = dict(ecosystem)
+    graph = rest.pop("graph")
+    webs = {name: kind for name, kind in ECOSYSTEMS.kinds.items() if issubclass(kind, WebSettings)}
+    if rest.get("type") not in webs:
+        raise InputError([Fault("ecosystem.type", unknown("food web", rest.get("type"), webs))])
+    species = {str(name): dict(node) for name, node in graph.nodes(data=True)}
+    return {**rest, "species": species, **webs[rest["type"]].links_of(graph)}
+
+
+def write_scenario(document: Document, path: Path) -> list[Path]:
+    """Write a scenario and, in a folder `tables` beside it, its tables. Gives the files made."""
+    import tomli_w
+
+    names: dict[int, str] = {}
+
+    def detach(value: Any) -> Any:
+        if isinstance(value, Table):
+            if id(value) not in names:
+                names[id(value)] = f"tables/{len(names) + 1}.csv"
+                (path.parent / "tables").mkdir(exist_ok=True)
+                tables.write_table(value, path.parent / names[id(value)])
+            return names[id(value)]
+        if isinstance(value, dict):
+            return {key: detach(inner) for key, inner in value.items() if inner is not None}
+        return [detach(inner) for inner in value] if isinstance(value, list) else value
+
+    path.write_text(tomli_w.dumps(detach({"format": 1, **document})), encoding="utf-8")
+    return [path, *(path.parent / name for name in names.values())]

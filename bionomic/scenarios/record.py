@@ -1,0 +1,78 @@
+"""The tables of a finished study, in memory and in a results folder."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from bionomic.base.errors import Fault, InputError
+from bionomic.scenarios import files, folder, tables
+from bionomic.scenarios.keys import Document
+from bionomic.scenarios.running import RunTables, gather
+from bionomic.scenarios.study import Study
+from bionomic.scenarios.summary import outcome, summarize
+
+_ALWAYS_CSV = ("summary", "stocks", "fleets")
+_MOST_CSV_ROWS = 20_000
+_TEXT_COLUMNS = ("regime", "stock", "fleet", "fleets", "allocation", "name", "extinct")
+
+
+@dataclass(repr=False)
+class Record:
+    """All that figures and reports need. It can be opened without the code that ran it."""
+
+    document: Document
+    """The scenario as run."""
+    tables: dict[str, pd.DataFrame]
+
+    @classmethod
+    def of(cls, study: Study, runs: Iterable[tuple[str, int, RunTables]]) -> "Record":
+        """From (regime, replicate, tables) runs."""
+        runs, base = list(runs), study.base
+        outcomes = pd.DataFrame(
+            {"regime": regime, "replicate": replicate, **outcome(columns, base.discount_rate)}
+            for regime, replicate, columns in runs
+        )
+        resolved = {
+            key: getattr(base, key) for key in ("years", "seed", "replicates", "discount_rate")
+        }
+        frames = {"summary": summarize(outcomes), "outcomes": outcomes, **gather(runs)}
+        return cls(study.document | resolved, frames)
+
+    @property
+    def name(self) -> str:
+        return self.document.get("name", "")
+
+    def unit(self, kind: str) -> str:
+        """The label of "mass" or "money"; empty if the scenario gives none."""
+        return self.document.get("units", {}).get(kind, "")
+
+    def write(self, into: Path) -> None:
+        files.write_scenario(self.document, into / "scenario.toml")
+        for name, frame in self.tables.items():
+            if name in _ALWAYS_CSV or len(frame) <= _MOST_CSV_ROWS:
+                tables.write_csv(frame, into / f"{name}.csv")
+            else:
+                frame.to_parquet(into / f"{name}.parquet", index=False)
+
+    @classmethod
+    def open(cls, path: Path) -> "Record":
+        manifest = folder.read_manifest(path)
+        if manifest is None or manifest.get("kind") != "run":
+            raise InputError([Fault(str(path), "is not a folder of results from `bionomic run`")])
+        if manifest.get("format") != folder.FORMAT:
+            problem = (
+                f"has format {manifest.get('format')}, which needs a later release of bionomic"
+            )
+            raise InputError([Fault(str(path), problem)])
+        frames = {}
+        for file in (path / name for name in manifest["files"] if "/" not in name):
+            try:
+                if file.suffix == ".csv":
+                    frames[file.stem] = tables.read_csv(file, _TEXT_COLUMNS)
+                elif file.suffix == ".parquet":
+                    frames[file.stem] = pd.read_parquet(file)
+            except (OSError, ValueError) as error:
+                raise InputError([Fault(str(file), f"cannot be read: {error}")]) from None
+        return cls(files.read_scenario(path / "scenario.toml"), frames)

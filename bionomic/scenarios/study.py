@@ -1,0 +1,188 @@
+"""A checked scenario: the setups of all its regimes."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from bionomic.agents.setup import Setup
+from bionomic.base import limits
+from bionomic.base.errors import Fault, InputError, unknown
+from bionomic.base.settings import parse
+from bionomic.scenarios import derive, files, series
+from bionomic.scenarios.checking import Checker
+from bionomic.scenarios.keys import Document, changed, flatten, split, value_at
+from bionomic.scenarios.outline import Outline, Regime
+from bionomic.scenarios.timeline import FOR_ALL_REGIMES, Timeline, timeline
+
+
+class Study:
+    """Making one checks the whole document, and raises an InputError with every fault."""
+
+    def __init__(self, document: Document, checker: Checker | None = None) -> None:
+        self.document = document
+        self._checker = checker or Checker()
+        self.derived: dict[str, Any] = {}
+        """Catchabilities and costs that were worked out from today's fishery, by key."""
+        self.timelines: dict[str, Timeline] = {}
+        faults = self._read_outline()
+        self.regimes = self.outline.regimes or {"open-access": Regime()}
+        self._common = document
+        try:
+            self.base = self._derive()
+            """The setup of year 0 with no regime applied."""
+            timeline(self._common, self.outline.events, self.outline.first_year, self._checker)
+        except InputError as error:
+            faults += error.faults
+        shared = set(faults)
+        for name, regime in self.regimes.items():
+            try:
+                self.timelines[name] = self._timeline(regime, sound=not shared)
+            except InputError as error:
+                faults += [
+                    self._in_regime(name, fault) for fault in error.faults if fault not in shared
+                ]
+        if faults := faults or list(self._too_much()):
+            raise InputError(faults)
+
+    @classmethod
+    def load(cls, scenario: str | Path, changes: Mapping[str, Any] | None = None) -> "Study":
+        """From a bundled name or a path. Table files among `changes` are relative to here."""
+        document = files.read_scenario(files.locate(scenario))
+        return cls(_apply(document, changes or {}))
+
+    def changed(self, changes: Mapping[str, Any]) -> "Study":
+        """The same with these dotted keys set, before any regime's own `set`."""
+        return Study(_apply(self.document, changes), self._checker.fork())
+
+    def only(self, regimes: Sequence[str]) -> "Study":
+        """The same with just these regimes, in this order."""
+        if faults := [
+            Fault("", unknown("regime", n, self.regimes)) for n in regimes if n not in self.regimes
+        ]:
+            raise InputError(faults)
+        given = self.document.get("regimes", {})
+        kept = {name: given.get(name, {}) for name in regimes}
+        return Study({**self.document, "regimes": kept}, self._checker.fork())
+
+    def setup(self, regime: str | None = None) -> Setup:
+        """The setup of year 0 under a regime, or under none."""
+        return self.base if regime is None else self.timeline(regime)[0]
+
+    def timeline(self, regime: str, replicate: int = 0) -> Timeline:
+        """What one run needs. Among several replicates, each takes its own row of `draws`."""
+        if regime not in self.timelines:
+            raise InputError(unknown("regime", regime, self.regimes))
+        draws = self.outline.draws
+        if draws is None or self.base.replicates == 1:
+            return self.timelines[regime]
+        row = draws.take([replicate])
+        values = {key: row.numbers(key).item() for key in row.columns if key}
+        try:
+            return self.only([regime]).changed({**values, "draws": None}).timelines[regime]
+        except InputError as error:
+            raise InputError(
+                Fault(f"{row.source}, row {row.rows[0]}", str(f)) for f in error.faults
+            ) from None
+
+    def warnings(self) -> list[str]:
+        """What was repaired or overruled, and what comes too late to act."""
+        found = [warning for setups in self.timelines.values() for warning in setups[0].warnings()]
+        last = self.base.years - 1
+        for name, setups in self.timelines.items():
+            late = [(policy.type, policy.start) for policy in setups[0].policies]
+            late += [
+                ("event", event.year) for event in self.outline.events + self.regimes[name].events
+            ]
+            found += [
+                f"the {what} of year {year} comes after the last year, {last}"
+                for what, year in late
+                if year > last
+            ]
+        return list(dict.fromkeys(found))
+
+    def _read_outline(self) -> list[Fault]:
+        values = {key: value for key, value in self.document.items() if key in Outline.model_fields}
+        try:
+            self.outline = parse(Outline, values)
+        except InputError as error:
+            # Keep what is sound of each regime, so that its policies' faults are listed too.
+            regimes = values.get("regimes")
+            sound = {
+                name: Regime(policies=regime["policies"])
+                for name, regime in (regimes.items() if isinstance(regimes, dict) else ())
+                if isinstance(regime, dict) and isinstance(regime.get("policies"), list)
+            }
+            self.outline = Outline(regimes=sound)
+            return error.faults
+        return []
+
+    def _derive(self) -> Setup:
+        """Derive once, from the file as written, so that a regime's new price leaves cost alone."""
+        plain = {
+            key: value for key, value in self.document.items() if key not in Outline.model_fields
+        }
+        self._common = plain
+        today = changed(plain, series.changes_by_year(plain, self.outline.first_year).get(0, {}))
+        setup = self._checker.setup(today)
+        for rule in (derive.catchabilities, derive.costs):
+            if changes := rule(setup):
+                self._common, today = changed(self._common, changes), changed(today, changes)
+                self.derived |= {key: value for key, value in changes.items() if value is not None}
+                setup = self._checker.setup(today)
+        return setup
+
+    def _timeline(self, regime: Regime, sound: bool) -> Timeline:
+        document, changes = self._common, dict(flatten(regime.set))
+        faults = [
+            Fault(key, "is the same for all regimes")
+            for key in changes
+            if set(split(key)[:1]) & FOR_ALL_REGIMES
+        ]
+        if faults:
+            raise InputError(faults)
+        if regime.policies and isinstance(document.get("policies", []), list):
+            document = {**document, "policies": [*document.get("policies", []), *regime.policies]}
+        events = self.outline.events + regime.events if sound else []
+        return timeline(changed(document, changes), events, self.outline.first_year, self._checker)
+
+    def _in_regime(self, name: str, fault: Fault) -> Fault:
+        """Name a fault by the key at which the user wrote it."""
+        common = self._common.get("policies")
+        first = len(common) if isinstance(common, list) else 0
+
+        def renumber(match: re.Match[str]) -> str:
+            index = int(match[1])
+            return match[0] if index < first else f"regimes.{name}.policies.{index - first}"
+
+        where, problem = (re.sub(r"\bpolicies\.(\d+)", renumber, text) for text in fault)
+        return Fault(where if where.startswith("regimes.") else f"regimes.{name}: {where}", problem)
+
+    def _too_much(self) -> Iterator[Fault]:
+        base, draws = self.base, self.outline.draws
+        rows = sum(setups[0].recorded_rows() for setups in self.timelines.values())
+        if rows > limits.RECORDED_ROWS:
+            yield Fault(
+                "years",
+                f"{base.years:,} years of {base.replicates:,} replicates would record {rows:,} "
+                f"rows, over the limit of {limits.RECORDED_ROWS:,}; "
+                "run fewer, or keep less with [record]",
+            )
+        if draws is not None and base.replicates > max(len(draws), 1):
+            yield Fault("replicates", f"is more than the {len(draws)} rows of {draws.source}")
+
+
+def _apply(document: Document, changes: Mapping[str, Any]) -> Document:
+    for key in changes:
+        # A misspelt name would otherwise make a new, empty regime or fleet.
+        parts = split(key)
+        known = value_at(document, parts[0]) if len(parts) > 2 else None
+        if (
+            parts[:1] in (["fleets"], ["regimes"])
+            and isinstance(known, dict)
+            and parts[1] not in known
+        ):
+            whole_regime = parts[0] == "regimes" and len(parts) == 3
+            if not whole_regime and not any(split(other) == parts[:2] for other in changes):
+                raise InputError([Fault(key, unknown(parts[0][:-1], parts[1], known))])
+    return changed(document, files.attach(changes, Path()))

@@ -1,0 +1,114 @@
+"""The comparison of regimes. "Final" values are means over the last tenth of the run."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bionomic.ecosystem.base import EXTINCT
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from bionomic.agents.recorder import Columns
+
+INTERVAL = (0.05, 0.95)
+_WITH_INTERVAL = ("catch", "vessels", "rent", "npv", "net_value", "vs_unfished")
+
+
+def final_years(years: int) -> int:
+    return max(1, years // 10)
+
+
+def outcome(tables: Mapping[str, "Columns"], discount_rate: float) -> dict[str, Any]:
+    """One run in a row of numbers. Those that do not apply are NaN."""
+    stocks, fleets, quota = tables["stocks"], tables["fleets"], tables.get("quota")
+    years = int(stocks["year"][-1]) + 1
+    late = slice(-final_years(years), None)
+
+    def yearly(table: "Columns | None", column: str) -> np.ndarray:
+        return (
+            np.zeros(years) if table is None else np.bincount(table["year"], table[column], years)
+        )
+
+    def final(table: "Columns | None", column: str) -> float:
+        return float(yearly(table, column)[late].mean())
+
+    def final_mean(table: "Columns | None", column: str) -> float:
+        values = (
+            table[column][table["year"] >= years - final_years(years)] if table else np.zeros(0)
+        )
+        return _share(np.nansum(values), np.isfinite(values).sum())
+
+    discount = (1 + discount_rate) ** -np.arange(years, dtype=float)
+    rent, catch = yearly(fleets, "rent"), yearly(stocks, "catch")
+    net_value = rent - yearly(fleets, "damage") + yearly(stocks, "nonmarket_value")
+    public = final(fleets, "tax") + final(fleets, "fines") + final(quota, "auction_revenue")
+    row: dict[str, Any] = {
+        "vs_unfished": _share(final(stocks, "biomass"), final(stocks, "unfished")),
+        **{
+            name: final(fleets, name)
+            for name in ("catch", "vessels", "effort", "revenue", "rent", "tax")
+        },
+        "npv": float(discount @ rent),
+        "profit": final(fleets, "profit"),
+        "public_revenue": public - final(fleets, "subsidy"),
+        "consumer_surplus": final(tables["prices"], "consumer_surplus"),
+        "net_value": float(net_value[late].mean()),
+        "net_value_npv": float(discount @ net_value),
+        "discards": final(fleets, "discards"),
+        "illegal": final(fleets, "illegal"),
+        "season": _share(final(fleets, "effort"), final(fleets, "capacity")),
+        "catch_variability": _share(np.abs(np.diff(catch)).sum(), catch[1:].sum()),
+        "gini": final_mean(quota, "gini"),
+    }
+    if "large_biomass" in stocks:
+        row["large_fish"] = _share(final(stocks, "large_biomass"), final(stocks, "biomass"))
+    return row | _fate_of_stocks(stocks, years)
+
+
+def _share(part: float, whole: float) -> float:
+    return float(part / whole) if whole > 0 else np.nan
+
+
+def _fate_of_stocks(stocks: "Columns", years: int) -> dict[str, Any]:
+    biomass, unfished, limit = (
+        stocks[name].reshape(years, -1) for name in ("biomass", "unfished", "limit")
+    )
+    below = biomass < limit
+    row: dict[str, Any] = {"risk": float(below.any(axis=1).mean())}
+    for k, name in enumerate(stocks["stock"][: biomass.shape[1]]):
+        final = float(biomass[-final_years(years) :, k].mean())
+        # A stock that is absent from the unfished sea is measured against its start.
+        gone = biomass[:, k] < EXTINCT * (unfished[0, k] or biomass[0, k])
+        row[f"biomass_{name}"] = final
+        row[f"vs_unfished_{name}"] = _share(final, unfished[0, k])
+        row[f"risk_{name}"] = float(below[:, k].mean())
+        row[f"extinct_year_{name}"] = float(gone.argmax()) if gone.any() else np.nan
+    return row
+
+
+def summarize(outcomes: "pd.DataFrame") -> "pd.DataFrame":
+    """One row a regime: medians over replicates, 90% intervals, and mean risks."""
+    import pandas as pd
+
+    rows = []
+    for regime, runs in outcomes.groupby("regime", sort=False):
+        runs = runs.drop(columns=["regime", "replicate"])
+        risks = runs.filter(regex=r"^risk(_|$)")
+        row = {"regime": regime, **runs.median(), **risks.mean(), "extinct": _extinctions(runs)}
+        for name in _WITH_INTERVAL if len(runs) > 1 else ():
+            row[f"{name}_low"], row[f"{name}_high"] = runs[name].quantile(INTERVAL)
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _extinctions(runs: "pd.DataFrame") -> str:
+    found = []
+    for column, years in runs.filter(regex="^extinct_year_").items():
+        if years.notna().any():
+            often = f", {years.count()} of {len(years)} runs" if len(years) > 1 else ""
+            found.append(
+                f"{column.removeprefix('extinct_year_')} (year {years.median():.0f}{often})"
+            )
+    return "; ".join(found)

@@ -1,0 +1,37 @@
+"""Our own result tables as CSV, in which a user's text can never be a live formula."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LIVE = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def defuse(text: Any) -> Any:
+    """Put the spreadsheets' own mark for plain text before anything that they would compute."""
+    return f"'{text}" if isinstance(text, str) and text.lstrip(" ").startswith(_LIVE) else text
+
+
+def _restore(text: str) -> str:
+    return text.removeprefix("'")
+
+
+def write_csv(frame: "pd.DataFrame", path: Path) -> None:
+    safe = frame.copy(deep=False)
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        live = {text: defuse(text) for text in frame[name].unique() if defuse(text) is not text}
+        if live:
+            safe[name] = frame[name].astype(object).replace(live)
+    safe.rename(columns=defuse).to_csv(path, index=False, lineterminator="\n")
+
+
+def read_csv(path: Path, text_columns: Collection[str]) -> "pd.DataFrame":
+    import pandas as pd
+
+    texts = dict.fromkeys(map(defuse, text_columns), _restore)
+    return pd.read_csv(path, converters=texts, float_precision="round_trip").rename(
+        columns=_restore
+    )
