@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+import bionomic
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -13,3 +15,28 @@ def outside(*parts):
     if not path.exists():
         pytest.skip(f"needs the outside file ../shared/{'/'.join(parts)}")
     return path
+
+
+def schaefer(*policies, changes=None, years=300, **fleet):
+    """One stock (r = 0.5, K = 1000) and one fleet (q = 0.001, p = 10, c = 3) that invests.
+
+    Open access ends at x = c / pq = 300 and E = 350. The most rent is 612.5, at E = 175.
+    """
+    boats = {"effort": 100, "cost": 3, "price": 10, "catchability": 0.001}
+    boats["behavior"] = {"type": "investment", "entry": 0.04}
+    sea = {"type": "gause", "species": {"fish": {"growth": 0.5, "capacity": 1000}}}
+    settings = {"years": years, "ecosystem": sea, "fleets": {"boats": boats | fleet}}
+    scenario = bionomic.Scenario(settings | {"policies": list(policies)})
+    return scenario.set(changes) if changes else scenario
+
+
+def final(scenario):
+    """The summary of a scenario's only regime."""
+    return scenario.run().summary.iloc[0]
+
+
+def faults(make):
+    """The faults that `make()` raises, as text."""
+    with pytest.raises(bionomic.InputError) as caught:
+        make()
+    return str(caught.value)
