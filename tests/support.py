@@ -26,8 +26,7 @@ def schaefer(*policies, changes=None, years=300, **fleet):
     boats["behavior"] = {"type": "investment", "entry": 0.04}
     sea = {"type": "gause", "species": {"fish": {"growth": 0.5, "capacity": 1000}}}
     settings = {"years": years, "ecosystem": sea, "fleets": {"boats": boats | fleet}}
-    scenario = bionomic.Scenario(settings | {"policies": list(policies)})
-    return scenario.set(changes) if changes else scenario
+    return bionomic.Scenario(settings).set({"policies": list(policies), **(changes or {})})
 
 
 def final(scenario):
