@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from bionomic.scenarios.summary import final_years
+
 if TYPE_CHECKING:
     from bionomic.scenarios.record import Record
 
@@ -81,3 +83,10 @@ def _measures(
     if record.document["replicates"] > 1:
         yield "catch_variability", "yearly change in catch", percent, None
     yield "risk", "years below a stock's limit", percent, 0
+
+
+def span(record: "Record") -> str:
+    """What the comparison's numbers are."""
+    years, runs = record.document["years"], record.document["replicates"]
+    medians = f", medians of {runs} runs" if runs > 1 else ""
+    return f"means of the last {final_years(years)} of {years} years{medians}"

@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from bionomic.analysis.figures.animation import animate
+from bionomic.analysis.report.html import report_html, table_html
+from bionomic.api.plots import Plots
 from bionomic.api.scenario import Scenario
 from bionomic.scenarios import folder
 from bionomic.scenarios.record import Record
@@ -45,10 +48,21 @@ class Results:
         """The scenario as it was run."""
         return Scenario(self._record.document)
 
-    def save(self, path: str | Path) -> Path:
+    @property
+    def plot(self) -> Plots:
+        """`plot()` gives an overview, and `plot.stocks(ax)` and its like one figure each."""
+        return Plots(self._record)
+
+    def _repr_html_(self) -> str:
+        return table_html(self._record)
+
+    def save(self, path: str | Path, *, animation: bool = False) -> Path:
         """Write the results folder. It must be new, empty, or one that bionomic wrote."""
         with folder.replacing(Path(path), "run", seed=self._record.document["seed"]) as scratch:
             self._record.write(scratch)
+            (scratch / "report.html").write_text(report_html(self._record), encoding="utf-8")
+            if animation:
+                animate(self._record, scratch / "animation.gif")
         return Path(path)
 
     def __repr__(self) -> str:

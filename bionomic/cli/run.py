@@ -20,26 +20,25 @@ def run(
     out: Out = None,
     assignments: Assignments = None,
     as_json: Json = False,
+    animate: Annotated[bool, typer.Option("--animate", help="Also write animation.gif.")] = False,
     show: Annotated[bool, typer.Option("--open", help="Open the report in a browser.")] = False,
 ) -> None:
     """Run every regime, print the comparison, and write the results."""
-    from bionomic.analysis.comparison import comparison
-    from bionomic.scenarios.summary import final_years
+    from bionomic.analysis.comparison import comparison, span
 
     loaded = open_scenario(scenario, assignments, years=years, seed=seed, replicates=replicates)
     study = loaded._narrowed(regime)
     out, base = claim_folder(out, scenario), study.base
     with progress_bar("Fishing", len(study.regimes) * base.replicates * base.years) as advance:
         results = loaded.run(regime, progress=advance)
-    results.save(out)
+    results.save(out, animation=animate)
     if as_json:
         print_json(
             {"name": base.name, "out": str(out), "summary": results.summary.to_dict("records")}
         )
     else:
-        span = f"means of the last {final_years(base.years)} of {base.years} years"
-        runs = f", medians of {base.replicates} runs" if base.replicates > 1 else ""
-        print_table(*comparison(results._record), title=f"{base.name or scenario}: {span}{runs}")
+        record = results._record
+        print_table(*comparison(record), title=f"{base.name or scenario}: {span(record)}")
     remark(f"Report: {out / 'report.html'}")
     if show:
         webbrowser.open((out / "report.html").resolve().as_uri())

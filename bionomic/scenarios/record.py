@@ -44,6 +44,10 @@ class Record:
     def name(self) -> str:
         return self.document.get("name", "")
 
+    @property
+    def regimes(self) -> list[str]:
+        return list(self.tables["summary"]["regime"])
+
     def unit(self, kind: str) -> str:
         """The label of "mass" or "money"; empty if the scenario gives none."""
         return self.document.get("units", {}).get(kind, "")

@@ -1,0 +1,1 @@
+"""Figures. They use matplotlib's objects and never pyplot, so they need no screen."""

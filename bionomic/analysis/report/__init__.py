@@ -1,0 +1,1 @@
+"""`report.html`: the finding, the comparison and the figures in one file."""

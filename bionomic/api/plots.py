@@ -1,0 +1,35 @@
+"""`Results.plot`."""
+
+from typing import TYPE_CHECKING
+
+from bionomic.analysis.figures import details, pages, series
+from bionomic.scenarios.record import Record
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from matplotlib.figure import Figure
+
+
+class Plots:
+    """Call it for an overview. Each attribute draws one figure, and takes and returns axes."""
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self.stocks = self._of(series.stocks)
+        self.fleets = self._of(series.fleets)
+        self.catch = self._of(series.catch)
+        self.rent = self._of(series.rent)
+        self.phase_plane = self._of(series.phase_plane)
+        self.risk = self._of(series.risk)
+        self.lease_price = self._of(series.lease_price)
+        self.vessels = self._of(details.vessels)
+        self.abundance_by_size = self._of(details.abundance_by_size)
+        self.effort_by_size = self._of(details.effort_by_size)
+
+    def _of(self, draw: "Callable") -> "Callable":
+        return draw.__get__(self._record)  # a bound method keeps the signature and docstring
+
+    def __call__(self) -> "Figure":
+        """Stocks, fleets, rent and the phase plane."""
+        return pages.overview(self._record)
