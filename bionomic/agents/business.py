@@ -25,6 +25,8 @@ class Business:
         """Catching power relative to year 0, which creep raises."""
         self.lease_price = np.zeros(len(sea.stocks))
         """What the fleet expects to pay for quota, per unit of each stock."""
+        self.fee = 0.0
+        """What a scarce license is worth per unit of effort, in a steady-state game."""
         self._bounds = sea.bounds
         self.accept(terms)
 

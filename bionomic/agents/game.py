@@ -111,6 +111,9 @@ class Game:
         nearby = np.abs(slopes(found.x + 0.01))
         return bool(np.abs(slopes(found.x)).max() <= 1e-3 * nearby.max())
 
+    def deployments(self) -> list[Deployment]:
+        return [team.deployment(team.strategies) for team in self.teams] + self.others
+
     def snapshot(self) -> list[Floats]:
         return [team.strategies.copy() for team in self.teams]
 

@@ -23,6 +23,8 @@ class Deployment(NamedTuple):
     """The share of the year fished (s), so that capacity is effort / s."""
     skill: float = 1.0
     cost_factor: float = 1.0
+    targets: Floats | None = None
+    """Each métier's target, if they are not the fleet's own."""
 
     @property
     def mortality(self) -> Floats:
@@ -40,7 +42,7 @@ class Earnings(NamedTuple):
     levies: Floats
     """Taxes on landings, effort and damage, less subsidies."""
     lease: Floats
-    """Quota, at the expected lease price."""
+    """Quota at the expected lease price, and licenses at their worth."""
 
     @property
     def rent(self) -> Floats:
@@ -118,5 +120,5 @@ def _earn(one: Deployment, biomass: Floats, price_factor: Floats, fleet_effort: 
         catch @ business.landing_charge
         + business.effort_tax(fleet_effort)
         - business.terms.subsidy,
-        catch @ business.lease_price,
+        catch @ business.lease_price + business.fee,
     )

@@ -43,7 +43,9 @@ class Team:
     def deployment(self, strategies: Floats) -> Deployment:
         """The effort of these strategies, with a métier for each gear and distinct target."""
         metiers, effort = self.metiers(strategies)
-        return Deployment(self.business, metiers.selectivity, effort, self.season)
+        return Deployment(
+            self.business, metiers.selectivity, effort, self.season, targets=metiers.target
+        )
 
     def metiers(self, strategies: Floats) -> tuple[Metiers, Floats]:
         targets, efforts = [], []

@@ -44,7 +44,10 @@ def comparison(record: "Record") -> tuple[list[str], list[list[str]]]:
             continue
         scale = float(summary[column].abs().max())
         rows.append([label, *(show(value, scale) for value in values)])
-        if f"{column}_low" in summary:
+        if (
+            f"{column}_low" in summary
+            and (summary[f"{column}_low"] != summary[f"{column}_high"]).any()
+        ):
             ends = zip(summary[f"{column}_low"], summary[f"{column}_high"], strict=True)
             rows.append(
                 ["  90% of runs", *(f"{show(a, scale)} to {show(b, scale)}" for a, b in ends)]

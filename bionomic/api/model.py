@@ -7,6 +7,7 @@ import mesa
 
 from bionomic.agents.model import FisheryModel
 from bionomic.agents.vessel import Vessel
+from bionomic.analysis.maximum_rent import add_rent_share
 from bionomic.api.results import Results
 from bionomic.api.scenario import Scenario, load
 from bionomic.base.errors import BionomicError
@@ -59,4 +60,5 @@ class Model(FisheryModel):
         if not self.year:
             raise BionomicError("there are no results before the first step")
         study = self._study.changed({"years": self.year})
-        return Results(Record.of(study, [(self.regime, self.replicate, tables_of(self))]))
+        record = Record.of(study, [(self.regime, self.replicate, tables_of(self))])
+        return Results(add_rent_share(record, study))

@@ -57,6 +57,7 @@ class Scenario:
         progress: Callable[[int], None] | None = None,
     ) -> "Results":
         """Run these regimes, by default all. `progress` is told of each model year that is done."""
+        from bionomic.analysis.maximum_rent import add_rent_share
         from bionomic.api.results import Results
         from bionomic.scenarios.record import Record
 
@@ -66,7 +67,22 @@ class Scenario:
             for regime in study.regimes
             for replicate in range(study.base.replicates)
         )
-        return Results(Record.of(study, runs))
+        return Results(add_rent_share(Record.of(study, runs), study))
+
+    def equilibrium(
+        self,
+        at: str = "fixed",
+        regime: str | None = None,
+        *,
+        objective: str | None = None,
+        proportional: bool = False,
+    ) -> dict[str, Any]:
+        """The steady state at fixed, open-access, msy, mey or nash, as `equilibrium --json`
+        gives it.
+        """
+        from bionomic.analysis.equilibria import equilibrium
+
+        return equilibrium(self._study.setup(regime), at, objective, proportional)
 
     def _narrowed(self, regimes: str | Sequence[str] | None, **settings: int | None) -> Study:
         study = self._study

@@ -8,7 +8,7 @@ import typer
 
 from bionomic.base.errors import BionomicError, InputError
 from bionomic.base.version import __version__
-from bionomic.cli import check, run, scenarios, schema
+from bionomic.cli import check, equilibrium, run, scenarios, schema
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -20,6 +20,7 @@ app.command("run")(run.run)
 app.command("list")(scenarios.list_scenarios)
 app.command("init")(scenarios.init)
 app.command("check")(check.check)
+app.command("equilibrium")(equilibrium.equilibrium)
 app.command("schema")(schema.schema)
 
 

@@ -19,6 +19,9 @@ Assignments = Annotated[
         "--set", metavar="KEY=VALUE", help="Set a dotted key to a TOML value. Repeatable."
     ),
 ]
+Regime = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Under this regime. Default: none.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write. Default: a folder in `results`.")

@@ -73,6 +73,10 @@ class Ecosystem(ABC):
         """The state that `mortality` holds still, which may be unstable; or NoSteadyState."""
         return self._solver.solve(self.step, mortality, guess, self.state)
 
+    def other_steady_states(self, state: Floats, mortality: Floats) -> list[Floats]:
+        """Further steady states that the ecosystem knows of, beside `state`."""
+        return []
+
     def eigenvalues(self, state: Floats, mortality: Floats) -> np.ndarray:
         """The rates (a year) at which small departures from a steady state grow."""
         multipliers = np.linalg.eigvals(self.step_jacobian(state, mortality)).astype(complex)

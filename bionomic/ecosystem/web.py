@@ -160,6 +160,25 @@ class FoodWeb(Ecosystem):
             raise NoSteadyState("the web does not settle, and no steady state was found")
         return circled
 
+    def other_steady_states(self, state: Floats, mortality: Floats) -> list[Floats]:
+        """Those with all species, and stable ones with some, that a spread of guesses leads to."""
+        found = [state]
+        tries = 40 if len(state) <= 30 else 4
+        for guess in self._reference * 10 ** np.random.default_rng(0).uniform(
+            -2, 0, (tries, len(state))
+        ):
+            with np.errstate(all="ignore"):
+                root = self.root(guess, mortality)
+            if (
+                root is None
+                or not root.any()
+                or any(np.allclose(root, old, rtol=1e-5, atol=0) for old in found)
+            ):
+                continue
+            if root.all() or self.eigenvalues(root, mortality).real.max() < 0:
+                found.append(root)
+        return found[1:]
+
     def root(self, guess: Floats, mortality: Floats) -> Floats | None:
         """A steady state near `guess`, stable or not, or None. Species at zero stay there."""
         state = guess.copy()

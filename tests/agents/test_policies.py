@@ -1,4 +1,6 @@
-"""Each rule against a calculation by hand. In year 0 the stock is 1000, so 100 effort catches 100."""
+"""Each rule against a calculation by hand. In year 0 the stock is 1000, so 100 effort catches
+100.
+"""
 
 import numpy as np
 import pytest

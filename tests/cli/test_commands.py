@@ -120,10 +120,12 @@ def test_every_fault_is_listed_at_once(cli, tmp_path):
         "fleets.passive.catchability.code: unknown stock 'code'; did you mean 'cod'?",
         "fleets.passive.cost: should be greater than or equal to 0, not -350",
         "fleets.trawl.target: this ecosystem has no body sizes to aim at",
-        "regimes.effort-tax.policies.0.type: unknown policy 'efort-tax'; did you mean 'effort-tax'?",
+        "regimes.effort-tax.policies.0.type: unknown policy "
+        "'efort-tax'; did you mean 'effort-tax'?",
         "regimes.effort-tax.policies.1.fleets.0: unknown fleet 'trawler'; did you mean 'trawl'?",
         "regimes.itq.policies.0.allocation: unknown value 'tradeable'; did you mean 'tradable'?",
-        "regimes.two-nations: fleets.trawl.behavior.players: should be greater than or equal to 1, not 0",
+        "regimes.two-nations: fleets.trawl.behavior.players: should "
+        "be greater than or equal to 1, not 0",
     ]
 
 

@@ -1,6 +1,7 @@
 """A GIF of the fleet and the sea, year by year."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.animation import FuncAnimation, PillowWriter
@@ -19,7 +20,9 @@ def animate(record: Record, path: Path) -> None:
         [series.stocks, series.fleets, series.rent, details.vessels if yearly else series.catch],
     )
     years = record.document["years"]
-    lines = [(line, *map(np.array, line.get_data())) for ax in figure.axes for line in ax.lines]
+    lines: list[Any] = [
+        (line, *map(np.array, line.get_data())) for ax in figure.axes for line in ax.lines
+    ]
     lines = [entry for entry in lines if np.array_equal(entry[1], np.arange(years))]
     clock, harbor = figure.supxlabel(" "), figure.axes[-1]
     if yearly:

@@ -53,7 +53,9 @@ def vessels(record: Record, ax: Axes | None = None, fleet: str | None = None) ->
 
 
 def abundance_by_size(record: Record, ax: Axes | None = None, regime: str | None = None) -> Axes:
-    """Biomass at each body mass over time, against year 0, under one regime; by default the first."""
+    """Biomass at each body mass over time, against year 0, under one regime; by default the
+    first.
+    """
     ax, regime = axes(ax), regime or record.regimes[0]
     rows = first_run(rows_of(record, "sizes", regime=regime))
     biomass = rows.groupby(["mass", "year"])["biomass"].sum().unstack()

@@ -120,8 +120,8 @@ def lease_price(record: Record, ax: Axes | None = None, stock: str | None = None
         record,
         mean,
         "expected_price",
-        f"Quota of {stock}",
-        labelled("expected lease price", unit),
+        f"Expected price of {stock} quota",
+        labelled("lease price", unit),
     )
 
 

@@ -92,7 +92,7 @@ def _tick(value: float, _position: int) -> str:
 
 def share_legend(figure: Figure) -> None:
     """One legend above the figure, in place of those of its panels."""
-    entries = {}
+    entries: Any = {}
     for ax in figure.axes:
         handles, names = ax.get_legend_handles_labels()
         entries |= dict(zip(names, handles, strict=True))

@@ -39,11 +39,20 @@ def _rent(record: Record, summary: pd.DataFrame) -> Iterator[str]:
     share = summary.get("rent_share", rent * float("nan"))[rent.idxmax()]
     of_most = f", {percent(share)} of the maximum" if share == share else ""
     if len(best) == len(rent):
-        yield f"{_listed(best)} gave {'about the same' if len(best) > 1 else 'a'} rent: {money(rent.max())}{of_most}."
+        yield (
+            f"{_listed(best)} gave {'about the same' if len(best) > 1 else 'a'} "
+            f"rent: {money(rent.max())}{of_most}."
+        )
         return
-    yield f"{_listed(best)} gave the most rent: {money(rent.max())}{of_most}. {rent.idxmin()} gave the least: {money(rent.min())}."
+    yield (
+        f"{_listed(best)} gave the most rent: {money(rent.max())}{of_most}. "
+        f"{rent.idxmin()} gave the least: {money(rent.min())}."
+    )
     if summary["npv"].idxmax() not in best:
-        yield f"Counting the way there too, {summary['npv'].idxmax()} had the highest net present value."
+        yield (
+            f"Counting the way there too, {summary['npv'].idxmax()} "
+            "had the highest net present value."
+        )
 
 
 def _stocks(summary: pd.DataFrame) -> Iterator[str]:
@@ -51,7 +60,10 @@ def _stocks(summary: pd.DataFrame) -> Iterator[str]:
     if len(level):
         best = _best(level)
         highest = " highest," if len(best) < len(level) else ""
-        yield f"{_listed(best)} kept the stocks{highest} at {percent(level.max())} of their unfished biomass."
+        yield (
+            f"{_listed(best)} kept the stocks{highest} at {percent(level.max())} "
+            "of their unfished biomass."
+        )
     if not risk.any():
         yield "No stock ever fell below its limit."
     elif len(safest := _best(-risk)) == len(risk):

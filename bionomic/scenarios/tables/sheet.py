@@ -53,7 +53,10 @@ def table_in(
         if not name and first is None:
             continue
         if not name and columns:
-            problem = f"has a value under no header ({column[first or 0]!r}); is there a stray delimiter, or a decimal comma?"
+            problem = (
+                f"has a value under no header ({column[first or 0]!r}); is there "
+                "a stray delimiter, or a decimal comma?"
+            )
             raise InputError(
                 [Fault(f"{source}, row {body[first or 0][0]}, column {c + 1}", problem)]
             )

@@ -31,7 +31,13 @@ def write_csv(frame: "pd.DataFrame", path: Path) -> None:
 def read_csv(path: Path, text_columns: Collection[str]) -> "pd.DataFrame":
     import pandas as pd
 
-    texts = dict.fromkeys(map(defuse, text_columns), _restore)
-    return pd.read_csv(path, converters=texts, float_precision="round_trip").rename(
-        columns=_restore
+    # A regime may be called NA or 007, so only an empty number is missing.
+    header = pd.read_csv(path, nrows=0).columns
+    texts = dict.fromkeys((name for name in header if name in text_columns), str)
+    empty = {name: [""] for name in header if name not in texts}
+    frame = pd.read_csv(
+        path, dtype=texts, keep_default_na=False, na_values=empty, float_precision="round_trip"
     )
+    for name in texts:
+        frame[name] = frame[name].str.removeprefix("'")
+    return frame.rename(columns=_restore)

@@ -1,0 +1,83 @@
+"""`bionomic equilibrium`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from bionomic.cli.options import Assignments, Json, Regime, ScenarioName, open_scenario
+from bionomic.cli.output import print_json, print_table
+
+
+def equilibrium(
+    scenario: ScenarioName,
+    at: Annotated[str, typer.Option(help="fixed, open-access, msy, mey or nash.")] = "fixed",
+    regime: Regime = None,
+    objective: Annotated[
+        str | None, typer.Option(help="At mey: rent (default) or net-value.")
+    ] = None,
+    proportional: Annotated[
+        bool, typer.Option("--proportional", help="At msy or mey: keep the fleets' mix.")
+    ] = False,
+    assignments: Assignments = None,
+    as_json: Json = False,
+) -> None:
+    """Solve for a steady state of sea and fleets."""
+    found = open_scenario(scenario, assignments).equilibrium(
+        at, regime, objective=objective, proportional=proportional
+    )
+    if as_json:
+        print_json(found)
+    else:
+        _show(found)
+
+
+def _show(found: dict[str, Any]) -> None:
+    from bionomic.analysis.comparison import number
+
+    print_table(
+        ["stock", "biomass"],
+        [[name, number(x)] for name, x in found["stocks"].items()],
+        f"{found['at']}: a {found['stability']}",
+    )
+    print()
+    fleets = found["fleets"]
+    keys = dict.fromkeys(key for fleet in fleets.values() for key in fleet)
+    rows = [
+        [
+            key.replace("_", " "),
+            *(
+                number(
+                    f.get(key, float("nan")), f["revenue"] if key in ("rent", "profit") else None
+                )
+                for f in fleets.values()
+            ),
+        ]
+        for key in keys
+    ]
+    print_table(["", *fleets], rows)
+    scale = sum(fleet["revenue"] for fleet in fleets.values())
+    print(f"\nRent {number(found['rent'], scale)}; net value {number(found['net_value'], scale)}.")
+    for stocks, price in found["lease_prices"].items():
+        print(f"Quota of {stocks} leases for {number(price)}.")
+    if found["at"] == "nash":
+        print(f"Loss against cooperation: {number(found['loss'], scale)}.")
+        for one in found["solutions"]:
+            effort = sum(fleet["effort"] for fleet in one["fleets"].values())
+            print(
+                f"A {one['scope']} solution: effort {number(effort)}, species gone: "
+                f"{', '.join(one['extinct']) or 'none'}."
+            )
+        if found["critical_players"] is None:
+            print("No number of players wipes out a species.")
+        else:
+            print(
+                f"From {found['critical_players']:.4f} players on, "
+                f"{found['critical_species']} is gone."
+            )
+    for note in found["notes"]:
+        print(note)
+    for other in found["other_steady_states"]:
+        print(
+            f"  also a {other['stability']} at "
+            + ", ".join(f"{name} {number(x)}" for name, x in other["stocks"].items())
+        )
