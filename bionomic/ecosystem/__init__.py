@@ -5,6 +5,9 @@ from bionomic.ecosystem.base import EcosystemSettings
 from bionomic.ecosystem.berryman import BerrymanSettings
 from bionomic.ecosystem.community import CommunitySpectrumSettings
 from bionomic.ecosystem.gause import GauseSettings
+from bionomic.ecosystem.multispecies.settings import MultispeciesSettings
+from bionomic.ecosystem.nutrient import NutrientCycleSettings
+from bionomic.ecosystem.trait_spectrum import TraitSpectrumSettings
 
 ECOSYSTEMS: Registry[EcosystemSettings] = Registry(
     "ecosystem",
@@ -12,4 +15,7 @@ ECOSYSTEMS: Registry[EcosystemSettings] = Registry(
     BerrymanSettings,
     GauseSettings,
     CommunitySpectrumSettings,
+    MultispeciesSettings,
+    TraitSpectrumSettings,
+    NutrientCycleSettings,
 )

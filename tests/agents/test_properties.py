@@ -8,7 +8,6 @@ import pytest
 from pytest import approx
 
 import bionomic
-from bionomic.ecosystem import ECOSYSTEMS
 
 YEARS = 4
 MIZER_SPECIES = pd.DataFrame(
@@ -111,8 +110,6 @@ def policies(catch, limits, vessels):
 
 @pytest.fixture(scope="module", params=list(product(SEAS, BEHAVIORS, [False, True])), ids=str)
 def case(request):
-    if request.param[0] not in ECOSYSTEMS.kinds:
-        pytest.skip("not built")
     settings = fishery(*request.param)
     return settings, bionomic.Scenario(settings).run()
 

@@ -1,0 +1,1 @@
+"""The multispecies size spectrum of Hartvig, Andersen and Beyer (2011), from mizer-style tables."""

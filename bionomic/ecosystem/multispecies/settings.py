@@ -1,0 +1,143 @@
+"""From the tables to the kernel's arrays."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from bionomic.base import limits
+from bionomic.base.arrays import Floats
+from bionomic.base.errors import Fault, InputError
+from bionomic.base.settings import Positive
+from bionomic.base.table import Table
+from bionomic.ecosystem.base import EcosystemSettings
+from bionomic.ecosystem.multispecies.gears import read_gears, read_interaction
+from bionomic.ecosystem.multispecies.species import Species
+from bionomic.ecosystem.multispecies.spectrum import Biology, MultispeciesSpectrum
+
+
+class MultispeciesSettings(EcosystemSettings):
+    """Species that grow through a size spectrum and eat each other, from mizer's tables. In
+    grams.
+    """
+
+    type: str = "multispecies-spectrum"
+    species: Table
+    """One row for each species. `species` and `w_inf` or `w_max` are enough."""
+    interaction: Table | None = None
+    """θ, with predators as rows and prey as columns. Default: all 1."""
+    gears: Table | None = None
+    """One row for each gear and species that it catches."""
+    bins: Annotated[int, Field(gt=10, le=limits.BINS)] = 100
+    """Size bins for fish (W)."""
+    kappa: Positive = 1e11
+    """Level of the resource's capacity (κ)."""
+    slope: Annotated[float, Field(gt=0, lt=4, alias="lambda")] = 2.05
+    """Exponent of the resource's capacity (λ)."""
+    resource_rate: Positive = 10
+    """Level of the resource's renewal (r)."""
+    resource_cutoff: Positive = 10
+    """The mass at which the resource ends."""
+    resource_smallest: Annotated[float, Field(ge=1e-20)] = 1e-12
+    """The mass that the resource reaches down to."""
+    n: Annotated[float, Field(gt=0, lt=1)] = 2 / 3
+    """Exponent of maximum intake."""
+    p: Annotated[float, Field(gt=0, le=2)] = 0.7
+    """Exponent of metabolism."""
+    steps_per_year: Annotated[int, Field(ge=1, le=limits.STEPS_PER_YEAR)] = 10
+    """Time steps in a year."""
+
+    @classmethod
+    def stock_names(cls, table: Mapping[str, Any]) -> Sequence[str] | None:
+        species = table.get("species")
+        return species.names("species") if isinstance(species, Table) else None
+
+    @cached_property
+    def completed(self) -> Species:
+        return Species(self.species, self.n, self.p, self.slope)
+
+    def notes(self) -> list[str]:
+        _ = self.sea  # building fills in the last defaults
+        return list(dict.fromkeys(self.completed.notes))
+
+    def warnings(self) -> list[str]:
+        return self.completed.warnings
+
+    def _grid(self) -> tuple[Floats, Floats]:
+        """The full grid's masses and widths. Rounding decides who is in the top bin, as in
+        mizer.
+        """
+        smallest = float(self.completed["w_min"].min())
+        delta = math.log10(self.completed["w_max"].max() / smallest) / (self.bins - 1)
+        below = math.floor(math.log10(smallest / self.resource_smallest) / delta + 1e-10) + 1
+        if not 0 < below <= 10 * limits.BINS or self.bins * len(self.species) > limits.COMPONENTS:
+            problem = (
+                "needs resource_smallest below every w_min, and at most "
+                f"{limits.COMPONENTS:,} species × bins"
+            )
+            raise InputError([Fault("ecosystem", problem)])
+        mass = np.array(
+            [10 ** (math.log10(smallest) + j * delta) for j in range(-below, self.bins)]
+        )
+        mass = mass[1:] if mass[1] == self.resource_smallest else mass
+        return mass, (10**delta - 1) * mass
+
+    def build(self) -> MultispeciesSpectrum:
+        species = self.completed
+        of, (x, dx) = species.column, self._grid()
+        w = x[-self.bins :]
+        preference = np.ascontiguousarray(species.preference(x / x[0])[:, ::-1])
+        food = w[-1] ** (self.slope - 2) * preference @ (self.kappa * x ** (1 - self.slope) * dx)
+        species.refuse("pred_kernel_type", food <= 0, "finds no prey on this grid")
+        species.raise_faults()
+        species.fill("gamma", species["h"] * species["f0"] / ((1 - species["f0"]) * food))
+
+        with np.errstate(over="ignore"):
+            maturity = 1 / (
+                1 + (w / of("w_mat")) ** -(math.log(3) / np.log(of("w_mat") / of("w_mat25")))
+            )
+        maturity[maturity < 1e-8] = 0
+        investment = maturity * np.minimum(1, (w / of("w_repro_max")) ** (of("m") - of("n")))
+        investment[w > of("w_repro_max")] = 1
+        by_size = [
+            of("gamma") * w ** of("q"),
+            of("h") * w ** of("n"),
+            of("ks") * w ** of("p") + of("k") * w,
+            of("z0") + of("z_ext") * w ** of("d"),
+            investment,
+        ]
+        egg_bins = np.maximum((w <= of("w_min")).sum(axis=1) - 1, 0)
+        by_species = [
+            species["alpha"],
+            species["erepro"] / (2 * w[egg_bins]),
+            species["R_max"],
+            species["interaction_resource"],
+        ]
+        capacity = self.kappa * x**-self.slope * (x < self.resource_cutoff)
+        grid = [x, dx, self.resource_rate * x ** (self.n - 1), capacity]
+        interaction = read_interaction(self.interaction, species.names)
+        biology = Biology(
+            np.array(by_size),
+            np.array(by_species),
+            np.array(grid),
+            preference,
+            interaction,
+            egg_bins,
+        )
+
+        n, q = species["n"][0], species["q"][0]
+        fish = (
+            capacity[0]
+            * x[0] ** (2 + q - n)
+            / 1000
+            * of("w_max") ** (2 * n - q - 1.65)
+            * w ** (-n - 0.35)
+        )
+        fish *= (of("w_min") <= w) & (w <= of("w_max"))
+        sea = MultispeciesSpectrum(species.names, biology, fish, self.steps_per_year)
+        sea.maturity, sea.gears = maturity.ravel(), read_gears(self.gears, species, w)
+        sea.default_gear = (w >= of("w_mat")).ravel().astype(float)
+        return sea

@@ -1,0 +1,72 @@
+"""A parameter table being completed: defaults apply cell by cell, and faults name their cell."""
+
+import numpy as np
+
+from bionomic.base.arrays import Bools, Floats
+from bionomic.base.errors import Fault, InputError
+from bionomic.base.table import Table
+
+
+class Sheet:
+    """Columns of numbers with NaN for what is missing."""
+
+    def __init__(self, table: Table, names: list[str]) -> None:
+        self.table, self.names = table, names
+        self.faults: list[Fault] = []
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._columns: dict[str, Floats] = {}
+
+    def __getitem__(self, name: str) -> Floats:
+        if name not in self._columns:
+            self._columns[name] = np.full(len(self.table), np.nan)
+            try:
+                if self.has(name):
+                    self._columns[name] = self.table.numbers(name)
+            except InputError as error:
+                self.faults += error.faults
+        return self._columns[name]
+
+    def has(self, name: str) -> bool:
+        # One letter means different things in each case: K is not k, nor M m.
+        return name in self.table.columns if len(name) == 1 else self.table.find(name) is not None
+
+    def texts(self, name: str, default: str) -> list[str]:
+        cells = self.table.texts(name) if self.has(name) else [None] * len(self.table)
+        self._note(name, np.array([cell is None for cell in cells]), [default] * len(cells))
+        return [cell or default for cell in cells]
+
+    def fill(self, name: str, default: Floats | float, where: Bools | bool = True) -> Floats:
+        column = self[name]
+        missing = np.isnan(column) & ~np.isnan(default) & where
+        np.copyto(column, default, where=missing)
+        self._note(name, missing, [f"{value:.4g}" for value in column])
+        return column
+
+    def _note(self, name: str, filled: Bools, values: list[str]) -> None:
+        if filled.all() and len(set(values)) == 1:
+            self.notes.append(f"{name} = {values[0]}")
+        elif filled.any():
+            self.notes.append(
+                f"{name} = "
+                + ", ".join(f"{values[i]} ({self.names[i]})" for i in np.flatnonzero(filled))
+            )
+
+    def repair(self, name: str, wrong: Bools, value: Floats | float, why: str) -> None:
+        np.copyto(self[name], value, where=wrong)
+        for i in np.flatnonzero(wrong):
+            now = "its default" if np.isnan(self[name][i]) else f"{self[name][i]:.4g}"
+            self.warnings.append(
+                str(self.table.fault(int(i), name, f"{self.names[i]}'s is {why}; {now} is used"))
+            )
+
+    def refuse(self, name: str, wrong: Bools, problem: str) -> None:
+        self.faults += [self.table.fault(int(i), name, problem) for i in np.flatnonzero(wrong)]
+
+    def need(self, where: Bools, why: str, *names: str) -> None:
+        for name in names:
+            self.refuse(name, where & np.isnan(self[name]), f"is required {why}")
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InputError(self.faults)

@@ -1,0 +1,127 @@
+"""The ecosystem, whichever settings its arrays came from."""
+
+from collections.abc import Sequence
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from bionomic.base.arrays import Floats, Ints
+from bionomic.base.errors import NoSteadyState
+from bionomic.ecosystem.base import Ecosystem
+from bionomic.ecosystem.multispecies import rates
+
+
+class Biology(NamedTuple):
+    """The kernel's fixed arrays. `rates` says what their layers are."""
+
+    by_size: Floats
+    by_species: Floats
+    grid: Floats
+    preference: Floats
+    interaction: Floats
+    egg_bins: Ints
+
+
+class MultispeciesSpectrum(Ecosystem):
+    """The state is each species' number density, then the resource's. Noise and damage act on
+    recruits.
+    """
+
+    has_capacity: ClassVar[bool] = True
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        biology: Biology,
+        fish: Floats,
+        steps_per_year: int,
+        scale: float = 1,
+    ) -> None:
+        """`scale` turns grams in the model's volume into the unit of biomass."""
+        species, bins = fish.shape
+        mass, width = biology.grid[:2, -bins:]
+        super().__init__(
+            names,
+            np.concatenate([fish.ravel(), biology.grid[rates.CAPACITY]]),
+            steps_per_year,
+            mass,
+        )
+        self.biology = biology
+        self._to_biomass = np.tile(mass * width * scale, species)
+        # Fish grow no further than the first bin in which all surplus goes to eggs.
+        grows = biology.by_size[rates.INVESTMENT] < 1
+        self._last_bins = np.minimum(grows.sum(axis=1) + 1, bins)
+        self._settled: Floats | None = None
+
+    def biomass(self, state: Floats) -> Floats:
+        return state[: len(self._to_biomass)] * self._to_biomass
+
+    def step(self, state: Floats, mortality: Floats) -> tuple[Floats, Floats]:
+        after, catch = rates.step(
+            state,
+            mortality,
+            *self.biology,
+            self._last_bins,
+            self.productivity,
+            self.habitat,
+            self.dt,
+        )
+        catch *= self._to_biomass
+        return after, catch
+
+    def steady_state(self, mortality: Floats, guess: Floats | None = None) -> Floats:
+        """Run toward it, and close in by Anderson's acceleration: the Jacobian is too large to
+        form.
+        """
+        near = self._settled if guess is None else guess
+        found = None if near is None else self._accelerate(self._run(near, mortality, 2), mortality)
+        state = self.state
+        for years in (40, 100, 400):
+            if found is None:
+                state = self._run(state, mortality, years)
+                found = self._accelerate(state, mortality)
+        if found is None:
+            raise NoSteadyState(
+                "the spectrum does not settle under this fishing, and no steady state was found"
+            )
+        # A lost species could not come back from this state, so it is no guess for the next.
+        biomass = self.measures(found)[0]
+        self._settled = found if biomass.min() > 1e-9 * biomass.sum() else None
+        return found
+
+    def _run(self, state: Floats, mortality: Floats, years: int) -> Floats:
+        for _ in range(years * self.steps_per_year):
+            state = self.step(state, mortality)[0]
+        return state
+
+    def _accelerate(self, state: Floats, mortality: Floats) -> Floats | None:
+        biomass, capacity = self.measures(state)[0], self.biology.grid[rates.CAPACITY]
+        of_stock = (
+            self._to_biomass / np.maximum(biomass, 1e-6 * biomass.sum() + 1e-300)[self.stock_of]
+        )
+        weight = np.concatenate([of_stock, 0.01 / np.where(capacity > 0, capacity, np.inf)])
+        images, misses = [], []
+        for _ in range(120):
+            image = self._run(state, mortality, 1)
+            miss = (image - state) * weight
+            if not np.isfinite(miss).all():
+                return None
+            if np.abs(miss).max() < 1e-13:
+                # A stock that still grows from next to nothing has not settled.
+                invades = self.measures(image)[0] > self.measures(state)[0] * (1 + 1e-4)
+                lost = (self.measures(image)[0] == 0) & (biomass > 1e-6 * biomass.sum())
+                return None if invades.any() or lost.any() else image
+            images, misses = [*images[-15:], image], [*misses[-15:], miss]
+            state = image
+            if len(images) > 1:
+                changes = np.diff(misses, axis=0)
+                sizes = np.linalg.norm(changes, axis=1) + 1e-300
+                changes /= sizes[:, None]
+                mix = (
+                    np.linalg.solve(
+                        changes @ changes.T + 1e-12 * np.eye(len(sizes)), changes @ miss
+                    )
+                    / sizes
+                )
+                state = np.maximum(image - mix @ np.diff(images, axis=0), image / 10)
+        return None

@@ -1,0 +1,167 @@
+"""The multispecies spectrum against mizer's own output, the North Sea, and the nutrient cycle."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from support import faults, outside
+
+import bionomic
+from bionomic.ecosystem.multispecies import rates
+from bionomic.ecosystem.nutrient import NutrientCycleSettings
+
+FILES = {
+    "north-sea": ("NS_species_params.csv", "NS_interaction.csv", "NS_gear_params.csv"),
+    "four-species": ("species.csv", "interaction.csv", "gears.csv"),
+}
+
+
+def tables(folder):
+    paths = [outside("data", folder, name) for name in FILES[folder]]
+    return {
+        "type": "multispecies-spectrum",
+        **dict(zip(("species", "interaction", "gears"), paths, strict=True)),
+    }
+
+
+def expected(folder, name):
+    return pd.read_csv(outside("data", folder, "expected", f"{name}.csv"), index_col=0)
+
+
+def close(values):
+    return approx(np.asarray(values, dtype=float), rel=1e-6, abs=1e-200)
+
+
+@pytest.mark.parametrize("folder", FILES)
+def test_completed_parameters_and_rates(folder):
+    ecosystem = bionomic.Scenario({"ecosystem": tables(folder)})._study.base.ecosystem
+    sea, theirs = ecosystem.sea, expected(folder, "species_params_completed")
+    for name in (
+        "w_max",
+        "w_mat",
+        "w_mat25",
+        "w_min",
+        "w_repro_max",
+        "h",
+        "ks",
+        "gamma",
+        "z0",
+        "q",
+        "R_max",
+    ):
+        assert ecosystem.completed[name] == close(theirs[name]), name
+    by_size, by_species, grid, preference, interaction, _ = sea.biology
+    fish = sea.state[: len(sea.mass)].reshape(-1, 100)
+    met = rates.encounter(fish, sea.state[fish.size :], np.full(len(fish), 100), *sea.biology[:5])
+    hungry = rates.hunger(met, by_size)
+    spare = rates.surplus(met, hungry, by_size, by_species)
+    ours = {
+        "initial_n": fish,
+        "psi": by_size[rates.INVESTMENT],
+        "rate_encounter": met,
+        "rate_feeding_level": 1 - hungry,
+        "rate_growth": spare * (1 - by_size[rates.INVESTMENT]),
+        "rate_pred_mort": rates.predation(
+            fish, hungry, by_size, by_species, grid, preference, interaction
+        )[0],
+        "rate_f_mort_effort1": sum(sea.gears.values()).reshape(-1, 100),
+    }
+    for name, values in ours.items():
+        assert values.T == close(expected(folder, name)), name
+    assert rates.eggs(fish, spare, by_size, by_species, grid) == close(
+        expected(folder, "rate_reproduction").RDI
+    )
+
+
+@pytest.mark.parametrize(
+    ("folder", "name", "efforts"),
+    [
+        ("north-sea", "effort0", {"Otter": 0}),
+        ("north-sea", "uneven", {"Industrial": 0.25, "Pelagic": 1, "Beam": 0.5, "Otter": 0.75}),
+        ("four-species", "effort1", {"Trawl": 1, "Net": 1}),
+    ],
+)
+def test_every_year(folder, name, efforts):
+    fleets = {gear: {"gear": gear, "effort": effort} for gear, effort in efforts.items()}
+    scenario = bionomic.Scenario({"years": 101, "ecosystem": tables(folder), "fleets": fleets})
+    results, sea = scenario.run(), scenario._study.base.sea
+    assert results.stocks.biomass.to_numpy() == close(expected(folder, f"biomass_{name}").stack())
+    assert results.stocks.spawning_biomass.to_numpy() == close(
+        expected(folder, f"ssb_{name}").stack()
+    )
+    mortality = sum(effort * sea.gears[gear] for gear, effort in efforts.items())
+    instantaneous = sea.by_stock(
+        results.tables["sizes"].biomass.to_numpy().reshape(101, -1) * mortality
+    )
+    assert instantaneous == close(expected(folder, f"yield_{name}"))
+
+
+def test_the_agreed_scenario_runs_unchanged_and_saves_its_tables(tmp_path):
+    results = bionomic.load(outside("scenarios", "mizer-tables.toml")).run()
+    assert results.stocks.biomass.to_numpy() == close(
+        expected("north-sea", "biomass_effort1").stack()
+    )
+    again = bionomic.open_results(results.save(tmp_path)).scenario.run()
+    pd.testing.assert_frame_equal(again.stocks, results.stocks, check_exact=True)
+
+
+def test_effort_follows_a_table_of_years():
+    history, biomass = (
+        outside("data", "north-sea", "NS_f_history.csv"),
+        expected("north-sea", "biomass_fhistory"),
+    )
+    fleets = {
+        name: {"catchability": {name: 1}, "effort": {"series": history, "column": name}}
+        for name in biomass
+    }
+    results = bionomic.Scenario(
+        {"years": 44, "ecosystem": tables("north-sea"), "fleets": fleets}
+    ).run()
+    assert results.stocks.biomass.to_numpy() == close(biomass.stack())
+
+
+@pytest.mark.parametrize(
+    ("columns", "more", "words"),
+    [
+        ({"w_mat": [5, 9]}, {}, "no column 'w_inf' or 'w_max'"),
+        ({"w_inf": [50, -9]}, {}, "row 2, column w_inf: must be above 0"),
+        ({"w_inf": [50, 90], "species": ["a", "a"]}, {}, "row 2, column species: 'a' is repeated"),
+        (
+            {"w_inf": [50, 90]},
+            {"interaction": pd.DataFrame(1.0, ["a", "c"], ["a", "b"])},
+            "row 2, column 1: unknown species 'c'",
+        ),
+    ],
+)
+def test_a_faulty_table_names_its_cell(columns, more, words):
+    ecosystem = {
+        "type": "multispecies-spectrum",
+        "species": pd.DataFrame({"species": ["a", "b"], **columns}),
+        **more,
+    }
+    assert words in faults(lambda: bionomic.Scenario({"ecosystem": ecosystem}))
+
+
+def test_north_sea_today_lands_its_calibrated_harvests_at_their_margin():
+    fleets = bionomic.load("north-sea").equilibrium()["fleets"].values()
+    assert [fleet["catch"] for fleet in fleets] == approx([995_152] * 2, rel=1e-4)
+    assert [fleet["rent"] / fleet["revenue"] for fleet in fleets] == approx([0.1557] * 2, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("pool", "levels"),
+    [(0.1, [0, 0, 0]), (0.5, [0.3, 0, 0]), (1.2, [0.5, 0.27778, 0]), (3, [1.1, 0.5, 0.8])],
+)
+def test_nutrient_chain_settles_at_nguyens_table(pool, levels):
+    sea = NutrientCycleSettings(pool=pool).build()
+    assert sea.biomass(sea.steady_state(np.zeros(3))) == approx(levels, abs=1e-5)
+    sea.state = np.full(4, pool / 4)
+    for _ in range(120):
+        sea.advance(np.zeros(3))
+    assert sea.biomass(sea.state) == approx(levels, abs=1e-5)
+
+
+def test_nutrient_budget_closes():
+    sea = NutrientCycleSettings().build()
+    caught = sum(sea.advance(np.array([0, 0.2, 0.5])).sum() for _ in range(60))
+    assert caught > 0.5 and sea.state.sum() + caught == approx(3, rel=1e-11)
