@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bionomic.scenarios import files
-from bionomic.scenarios.running import run_once
+from bionomic.scenarios.running import run_all
 from bionomic.scenarios.study import Study
+from bionomic.scenarios.workers import Workers
 
 if TYPE_CHECKING:
     from bionomic.agents.vessel import Vessel
@@ -55,18 +56,28 @@ class Scenario:
         replicates: int | None = None,
         vessel_class: "type[Vessel] | None" = None,
         progress: Callable[[int], None] | None = None,
+        jobs: int = 1,
+        scheduler: str | None = None,
     ) -> "Results":
-        """Run these regimes, by default all. `progress` is told of each model year that is done."""
+        """Run these regimes, by default all. `progress` is told of each model year that is done.
+
+        The runs are spread over `jobs` cores, or over the dask cluster at `scheduler`.
+        """
+        study = self._narrowed(regimes, years=years, seed=seed, replicates=replicates)
+        return self._run(study, Workers(jobs, scheduler), progress, vessel_class)
+
+    @staticmethod
+    def _run(
+        study: Study,
+        workers: Workers,
+        progress: Callable[[int], None] | None = None,
+        vessel_class: "type[Vessel] | None" = None,
+    ) -> "Results":
         from bionomic.analysis.maximum_rent import add_rent_share
         from bionomic.api.results import Results
         from bionomic.scenarios.record import Record
 
-        study = self._narrowed(regimes, years=years, seed=seed, replicates=replicates)
-        runs = (
-            (regime, replicate, run_once(study, regime, replicate, progress, vessel_class))
-            for regime in study.regimes
-            for replicate in range(study.base.replicates)
-        )
+        runs = run_all(study, workers, progress, vessel_class)
         return Results(add_rent_share(Record.of(study, runs), study))
 
     def equilibrium(

@@ -1,14 +1,17 @@
 """The arguments and options that commands share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bionomic.cli.output import warn
+from bionomic.cli.output import remark, warn
 
 if TYPE_CHECKING:
     from bionomic.api.scenario import Scenario
+    from bionomic.scenarios.workers import Workers
 
 ScenarioName = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A bundled scenario's name, or a file.")
@@ -25,6 +28,13 @@ Regime = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write. Default: a folder in `results`.")
+]
+Jobs = Annotated[int, typer.Option(metavar="N", help="Work on this many cores.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Work on this dask.distributed cluster.")
+]
+Resume = Annotated[
+    bool, typer.Option("--resume", help="Run only what an interrupted command left undone.")
 ]
 
 
@@ -47,3 +57,22 @@ def claim_folder(out: Path | None, scenario: str, suffix: str = "") -> Path:
     out = out or Path("results") / ((Path(scenario).stem.strip(".") or "scenario") + suffix)
     folder.claim(out)
     return out
+
+
+@contextmanager
+def resumable(
+    out: Path, job: Any, jobs: int, scheduler: str | None, resume: bool
+) -> Iterator["Workers"]:
+    """Workers whose results are kept in `out` until the block, which writes the folder, ends."""
+    from bionomic.scenarios.checkpoint import Checkpoint
+    from bionomic.scenarios.workers import Workers
+
+    checkpoint = Checkpoint(out, job, resume)
+    if resume:
+        remark(f"Resuming: {checkpoint.count:,} finished runs found in {out}")
+    try:
+        yield Workers(jobs, scheduler, checkpoint)
+    except KeyboardInterrupt:
+        remark(f"Interrupted. {checkpoint.count:,} finished runs are kept; go on with --resume.")
+        raise typer.Exit(130) from None
+    checkpoint.finish()

@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from bionomic.cli.options import Assignments, Json, Out, ScenarioName, claim_folder, open_scenario
+from bionomic.cli.options import (
+    Assignments,
+    Jobs,
+    Json,
+    Out,
+    Resume,
+    ScenarioName,
+    Scheduler,
+    claim_folder,
+    open_scenario,
+    resumable,
+)
 from bionomic.cli.output import print_json, print_table, progress_bar, remark
 
 
@@ -22,6 +33,9 @@ def run(
     as_json: Json = False,
     animate: Annotated[bool, typer.Option("--animate", help="Also write animation.gif.")] = False,
     show: Annotated[bool, typer.Option("--open", help="Open the report in a browser.")] = False,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
 ) -> None:
     """Run every regime, print the comparison, and write the results."""
     from bionomic.analysis.comparison import comparison, span
@@ -29,9 +43,10 @@ def run(
     loaded = open_scenario(scenario, assignments, years=years, seed=seed, replicates=replicates)
     study = loaded._narrowed(regime)
     out, base = claim_folder(out, scenario), study.base
-    with progress_bar("Fishing", len(study.regimes) * base.replicates * base.years) as advance:
-        results = loaded.run(regime, progress=advance)
-    results.save(out, animation=animate)
+    with resumable(out, ["run", study.document], jobs, scheduler, resume) as workers:
+        with progress_bar("Fishing", len(study.regimes) * base.replicates * base.years) as advance:
+            results = loaded._run(study, workers, advance)
+        results.save(out, animation=animate)
     if as_json:
         print_json(
             {"name": base.name, "out": str(out), "summary": results.summary.to_dict("records")}

@@ -1,7 +1,7 @@
 """Run a study's regimes and replicates, and gather their tables."""
 
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from bionomic.agents.setup import Setup
 from bionomic.agents.stocks import Stocks
 from bionomic.base.errors import BionomicError, InputError
 from bionomic.scenarios.study import Study
+from bionomic.scenarios.workers import Progress, Workers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,8 +19,36 @@ if TYPE_CHECKING:
     from bionomic.agents.vessel import Vessel
 
 RunTables = dict[str, "Columns"]
-Progress = Callable[[int], None]
-"""Told how many more model years are done."""
+
+
+def run_all(
+    study: Study,
+    workers: Workers,
+    progress: Progress | None = None,
+    vessel_class: "type[Vessel] | None" = None,
+) -> list[tuple[str, int, RunTables]]:
+    """Every regime and replicate, in order. `progress` is told of the model years that are done."""
+    tasks = [(regime, n) for regime in study.regimes for n in range(study.base.replicates)]
+    untold = years = study.base.years
+
+    def tell(done: int) -> None:
+        nonlocal untold
+        untold -= done
+        if progress and done:
+            progress(done)
+
+    runs = {}
+    with workers.start((study, tell if workers.here else None, vessel_class)) as pool:
+        for index, tables in pool.each(_run_task, tasks):
+            runs[index] = tables
+            tell(untold)  # all its years, if it ran elsewhere or earlier
+            untold = years
+    return [(*task, runs[index]) for index, task in enumerate(tasks)]
+
+
+def _run_task(shared: tuple[Study, Any, Any], task: tuple[str, int]) -> RunTables:
+    study, progress, vessel_class = shared
+    return run_once(study, *task, progress, vessel_class)
 
 
 def run_once(
@@ -68,9 +97,26 @@ def gather(runs: Iterable[tuple[str, int, RunTables]]) -> dict[str, "pd.DataFram
     """Stack the tables of (regime, replicate, tables) runs, in the order given."""
     import pandas as pd
 
-    parts: dict[str, list[pd.DataFrame]] = {}
+    parts: dict[str, list[tuple[str, int, Columns]]] = {}
     for regime, replicate, tables in runs:
         for name, columns in tables.items():
-            frame = pd.DataFrame({"regime": regime, "replicate": replicate, **columns})
-            parts.setdefault(name, []).append(frame)
-    return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
+            parts.setdefault(name, []).append((regime, replicate, columns))
+    return {name: pd.DataFrame(_stacked(of_table), copy=False) for name, of_table in parts.items()}
+
+
+def _stacked(parts: list[tuple[str, int, "Columns"]]) -> "Columns":
+    """Join arrays, since a DataFrame for each run would cost more than a short run does."""
+    regimes, replicates, tables = zip(*parts, strict=True)
+    sizes = [len(table["year"]) for table in tables]
+    stacked = {
+        "regime": np.repeat(np.array(regimes, object), sizes),
+        "replicate": np.repeat(replicates, sizes),
+    }
+    for name in dict.fromkeys(name for table in tables for name in table):
+        stacked[name] = np.concatenate(
+            [
+                table[name] if name in table else np.full(size, np.nan)
+                for table, size in zip(tables, sizes, strict=True)
+            ]
+        )
+    return stacked

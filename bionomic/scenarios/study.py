@@ -85,6 +85,10 @@ class Study:
                 Fault(f"{row.source}, row {row.rows[0]}", str(f)) for f in error.faults
             ) from None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It travels as its document, which holds its tables."""
+        return Study, (self.document,)
+
     def warnings(self) -> list[str]:
         """What was repaired or overruled, and what comes too late to act."""
         found = [warning for setups in self.timelines.values() for warning in setups[0].warnings()]

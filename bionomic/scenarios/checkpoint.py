@@ -1,0 +1,138 @@
+"""Finished tasks, kept in the results folder until the whole job is done.
+
+The file is a line that identifies the job, then a line of JSON for each task. A kill can spoil
+only the last line, and unlike a pickle the file cannot run code.
+"""
+
+import base64
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bionomic.base.errors import Fault, InputError
+from bionomic.base.table import Table
+from bionomic.base.version import __version__
+from bionomic.scenarios import folder
+
+FILE = f"{folder.SCRATCH}checkpoint"
+_ARRAY = "\0array"
+
+
+class Checkpoint:
+    """Results by task. `job` is all that they depend on: the scenario and the command's options."""
+
+    def __init__(self, out: Path, job: Any, resume: bool = False) -> None:
+        self._out, self._path = out, out / FILE
+        text = json.dumps([__version__, job], default=_content)
+        self._job = hashlib.sha256(text.encode()).hexdigest()
+        self._places: dict[bytes, int] = {}
+        self._end = 0
+        self.count = 0
+        """How many results the file holds."""
+        if resume:
+            with self._explained():
+                self._read()
+
+    def __contains__(self, task: Any) -> bool:
+        return _line(task) in self._places
+
+    def __getitem__(self, task: Any) -> Any:
+        with self._explained(), self._path.open("rb") as file:
+            file.seek(self._places[_line(task)])
+            return json.loads(file.readline().partition(b"\t")[2], object_hook=_unpacked)
+
+    def add(self, task: Any, result: Any) -> None:
+        with self._explained():
+            if not self._end:
+                self._out.mkdir(parents=True, exist_ok=True)
+                self._path.unlink(missing_ok=True)
+                self._end = self._path.write_bytes(self._job.encode() + b"\n")
+            with self._path.open("r+b") as file:
+                file.seek(self._end)
+                self._end += file.write(_line(task) + b"\t" + _line(result) + b"\n")
+                file.truncate()
+        self.count += 1
+
+    def finish(self) -> None:
+        """Once the results are written, their manifest says what job it was, and the file goes."""
+        with self._explained():
+            if manifest := folder.read_manifest(self._out):
+                draft = self._out / f"{folder.SCRATCH}manifest"
+                text = json.dumps(manifest | {"job": self._job}, indent=2)
+                draft.write_text(text + "\n", encoding="utf-8")
+                draft.replace(self._out / folder.MANIFEST)
+            if self._end:
+                self._path.unlink(missing_ok=True)
+
+    def _read(self) -> None:
+        if not self._path.exists() or not self._path.stat().st_size:
+            if manifest := folder.read_manifest(self._out):
+                self._require(manifest.get("job"))
+            return
+        with self._path.open("rb") as file:
+            first = file.readline()
+            self._require(first.decode(errors="replace").strip())
+            self._end = len(first)
+            for line in file:
+                task, _, result = line.partition(b"\t")
+                if not line.endswith(b"\n") or not _is_json(result):
+                    break
+                self._places[task] = self._end
+                self._end += len(line)
+        self.count = len(self._places)
+
+    def _require(self, job: str | None) -> None:
+        if job != self._job:
+            problem = (
+                "cannot be resumed: its scenario, options or version of bionomic differ; "
+                "repeat the first command, or leave out --resume to start afresh"
+            )
+            raise InputError([Fault(str(self._out), problem)])
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            problem = f"cannot keep finished runs: {error.strerror}"
+            raise InputError([Fault(str(self._out), problem)]) from None
+
+
+def _content(value: Any) -> Any:
+    """What counts of a value that is not JSON. Where a table was read from does not."""
+    if isinstance(value, Table):
+        return dict(value.columns)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _line(value: Any) -> bytes:
+    return json.dumps(value, default=_packed, separators=(",", ":")).encode()
+
+
+def _packed(value: Any) -> Any:
+    if not isinstance(value, np.ndarray):
+        return _content(value)
+    data = value.tolist() if value.dtype == object else base64.b64encode(value.tobytes()).decode()
+    return {_ARRAY: [value.dtype.str, value.shape, data]}
+
+
+def _unpacked(node: dict[str, Any]) -> Any:
+    if _ARRAY not in node:
+        return node
+    kind, shape, data = node[_ARRAY]
+    if np.dtype(kind) == object:
+        return np.array(data, object)
+    return np.frombuffer(base64.b64decode(data), kind).reshape(shape).copy()
+
+
+def _is_json(text: bytes) -> bool:
+    try:
+        json.loads(text)
+    except ValueError:
+        return False
+    return True

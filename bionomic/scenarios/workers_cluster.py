@@ -1,0 +1,116 @@
+"""The workers of a dask.distributed cluster. They need bionomic, but none of our files."""
+
+import pickle
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from typing import Any
+
+from bionomic.base.errors import BionomicError, Fault, InputError
+from bionomic.base.version import __version__
+
+_CONNECT_SECONDS = 5
+_WORKER_SECONDS = 60
+_thread = threading.local()
+
+
+class _Cluster:
+    def __init__(self, client: Any, shared: Any) -> None:
+        import cloudpickle
+
+        self._client, self._dumps = client, cloudpickle.dumps
+        self._remote = _remote()
+        _check_versions(client.run(self._remote, __version__))
+        self.size = max(1, sum(client.nthreads().values()))
+        # As a task, unlike scattered data, it outlives the loss of any worker.
+        self._shared = client.submit(bytes, self._dumps(shared), pure=False)
+
+    def submit(self, function: Callable[..., Any], task: Any) -> Any:
+        job = self._dumps((function, task))
+        return self._client.submit(
+            self._remote, __version__, str(self._shared.key), self._shared, job, pure=False
+        )
+
+    def result(self, future: Any) -> Any:
+        version, result = future.result()
+        _check_versions({"that joined later": (version, None)})
+        if isinstance(result, BionomicError):
+            raise result
+        return result
+
+
+@contextmanager
+def cluster(address: str, shared: Any) -> Iterator[_Cluster]:
+    try:
+        from distributed import Client, KilledWorker
+        from distributed.comm import CommClosedError
+    except ImportError:
+        raise InputError(
+            'a scheduler needs the `cluster` extra; in a clone, run: pip install ".[cluster]"'
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        problem = f"cannot be reached; is `dask scheduler` running there? ({error})"
+        raise InputError([Fault(f"scheduler {address}", problem)]) from None
+    try:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError:
+            raise BionomicError(
+                f"scheduler {address} has no workers; start some with `dask worker {address}`"
+            ) from None
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # once, and on purpose
+            backend = _Cluster(client, shared)
+        yield backend
+    except KilledWorker:
+        raise BionomicError("a task ended every worker that tried it; is memory short?") from None
+    except (CancelledError, CommClosedError):
+        raise BionomicError(f"the connection to scheduler {address} was lost") from None
+    finally:
+        client.close()
+
+
+def _remote() -> Callable[..., tuple[str | None, Any]]:
+    """A nested function travels whole, so it can answer where bionomic is absent or different."""
+
+    def bionomic_task(wanted: str, *job: Any) -> tuple[str | None, Any]:
+        try:
+            from bionomic import __version__ as found
+        except ImportError:
+            return None, None
+        if found != wanted or not job:
+            return found, None
+        from bionomic.scenarios.workers_cluster import work
+
+        return found, work(*job)
+
+    return bionomic_task
+
+
+def work(key: str, shared: bytes, job: bytes) -> Any:
+    """On a worker. Each thread unpacks its own copy of what is shared, once."""
+    try:
+        if getattr(_thread, "key", None) != key:
+            _thread.shared, _thread.key = pickle.loads(shared), key
+        function, task = pickle.loads(job)
+        return function(_thread.shared, task)
+    except BionomicError as error:
+        return error
+
+
+def _check_versions(answers: dict[str, tuple[str | None, Any]]) -> None:
+    faults = [
+        Fault(
+            f"worker {worker}",
+            f"has {f'bionomic {version}' if version else 'no bionomic'}; "
+            f"install version {__version__} there, as here",
+        )
+        for worker, (version, _) in answers.items()
+        if version != __version__
+    ]
+    if faults:
+        raise InputError(faults)
