@@ -45,7 +45,7 @@ class Player:
             starts = self._peaks(current)
             if self.free[TARGET].any() and not any(start[EFFORT].any() for start in starts):
                 starts = self._peaks(self._aim_afresh(current))
-        climbed = [self._climb(start) for start in starts]
+        climbed = [self._climb(start, everywhere) for start in starts]
         return max([(current, self.profit(current)), *climbed], key=lambda found: found[1])
 
     def _peaks(self, current: Strategy) -> list[Strategy]:
@@ -78,7 +78,7 @@ class Player:
             fresh[TARGET, g] = targets[earnings.profit.argmax()]
         return fresh
 
-    def _climb(self, start: Strategy) -> tuple[Strategy, float]:
+    def _climb(self, start: Strategy, from_scan: bool) -> tuple[Strategy, float]:
         def at(point: Floats | float) -> Strategy:
             strategy = start.copy()
             strategy[self.free] = point * self.scale[self.free]
@@ -89,11 +89,8 @@ class Player:
         point = start[self.free] / self.scale[self.free]
         if len(point) == 1:
             # Brent's method copes with the cliff where a stock collapses.
-            span = (
-                (point[0] / 2.2, point[0] * 2.2)
-                if point[0] < 0.11
-                else point[0] * np.array([0.8, 1.25])
-            )
+            leeway = 1.05 if not from_scan else 2.2 if point[0] < 0.11 else 1.25
+            span = (point[0] / leeway, point[0] * leeway)
             found = minimize_scalar(
                 lambda x: -self.profit(at(x)),
                 bounds=span if point[0] > 0 else (0, _SCAN[1]),

@@ -1,1 +1,1 @@
-"""Equilibria, games, optimization, externalities, fitting, figures, report and dashboard."""
+"""Equilibria, games, optimization, externalities, fitting, figures and the report."""

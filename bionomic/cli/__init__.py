@@ -8,7 +8,16 @@ import typer
 
 from bionomic.base.errors import BionomicError, InputError
 from bionomic.base.version import __version__
-from bionomic.cli import check, equilibrium, run, scenarios, schema
+from bionomic.cli import (
+    check,
+    equilibrium,
+    externality,
+    optimize,
+    run,
+    scenarios,
+    schema,
+    sweep,
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -21,6 +30,10 @@ app.command("list")(scenarios.list_scenarios)
 app.command("init")(scenarios.init)
 app.command("check")(check.check)
 app.command("equilibrium")(equilibrium.equilibrium)
+app.command("externality")(externality.externality)
+app.command("sweep")(sweep.sweep)
+app.command("optimize")(optimize.optimize)
+app.command("externality")(externality.externality)
 app.command("schema")(schema.schema)
 
 
@@ -41,7 +54,7 @@ def _bionomic(
 
 def main() -> None:
     """Bad input exits 2, and a run or solver that fails exits 1. Neither shows a traceback."""
-    # Our matrices are small: BLAS threads only get in the way of each other and of --jobs.
+    # Our matrices are small: BLAS threads only get in the way of each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="bionomic")

@@ -25,6 +25,9 @@ Assignments = Annotated[
 Regime = Annotated[
     str | None, typer.Option(metavar="NAME", help="Under this regime. Default: none.")
 ]
+Regimes = Annotated[
+    list[str] | None, typer.Option(metavar="NAME", help="Only this regime. Repeatable.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write. Default: a folder in `results`.")

@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 
@@ -57,9 +58,42 @@ def progress_bar(label: str, total: int | None) -> Iterator[Callable[[int], None
     from rich.progress import Progress
 
     console = Console(stderr=True)
+    console.quiet = total is None and not console.is_terminal
     columns = Progress.get_default_columns()
     with Progress(
         *columns, console=console, transient=console.is_terminal, redirect_stdout=False
     ) as bar:
         task = bar.add_task(label, total=total)
         yield lambda steps: bar.advance(task, steps)
+
+
+def print_frame(frame: Any, most_rows: int = 60) -> None:
+    from bionomic.analysis.comparison import number
+
+    def shown(column: Any) -> list[str]:
+        if column.dtype.kind != "f":
+            return ["" if cell != cell else str(cell) for cell in column]
+        return [number(cell, column.abs().fillna(0).max()) for cell in column]
+
+    columns = [shown(column) for _, column in frame.head(most_rows).items()]
+    print_table(list(frame.columns), list(zip(*columns, strict=True)))
+    if len(frame) > most_rows:
+        print(f"… and {len(frame) - most_rows:,} more rows")
+
+
+def save(out: Path, kind: str, files: dict[str, Any]) -> None:
+    """Write tables (.csv), figures (.png) and a scenario (.toml) as a folder of ours."""
+    from bionomic.scenarios import folder, tables
+    from bionomic.scenarios.files import write_scenario
+
+    with folder.replacing(out, kind) as scratch:
+        for name, content in files.items():
+            if name.endswith(".csv"):
+                tables.write_csv(content, scratch / name)
+            elif name.endswith(".png"):
+                content.savefig(scratch / name, dpi=130)
+            elif isinstance(content, str):
+                (scratch / name).write_text(content, encoding="utf-8")
+            else:
+                write_scenario(content, scratch / name)
+    remark(f"Written to {out}")

@@ -22,9 +22,7 @@ from bionomic.cli.output import print_json, print_table, progress_bar, remark
 
 def run(
     scenario: ScenarioName,
-    regime: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Run only this regime. Repeatable.")
-    ] = None,
+    regime: Regimes = None,
     years: Annotated[int | None, typer.Option(help="Years to run.")] = None,
     seed: Annotated[int | None, typer.Option(help="Seed of all chance.")] = None,
     replicates: Annotated[int | None, typer.Option(help="Runs of each regime.")] = None,

@@ -33,7 +33,7 @@ class NutrientCycleSettings(EcosystemSettings):
     inflow: NonNegative = 0
     """Free nutrient that enters a day."""
     outflow: Annotated[float, Field(ge=0, le=100)] = 0
-    """The share of free nutrient that leaves a day."""
+    """The share of all nutrient, free and bound, that is flushed out a day."""
     steps_per_year: Annotated[int, Field(ge=1, le=limits.STEPS_PER_YEAR)] = 12
     """How often fleets act. Within a step, the chain moves in fractions of a day."""
 
@@ -100,20 +100,21 @@ class NutrientCycle(Ecosystem):
 
     def _chain(self, fishing: Floats, closed: bool) -> Floats:
         """The longest chain that the nutrient supports. Its equations are linear."""
-        budget = np.ones(4) if closed else np.append(self._given.outflow, fishing)
+        budget = np.ones(4) if closed else self._given.outflow + np.append(0, fishing)
         matrix = np.vstack([budget, self._growth()])
-        wanted = np.append(self._given.pool if closed else self._given.inflow, self._loss + fishing)
+        wanted = np.append(
+            self._given.pool if closed else self._given.inflow,
+            self._loss + fishing + self._given.outflow,
+        )
         for size in (4, 3, 2):
             if abs(np.linalg.det(matrix[:size, :size])) > 0:
                 state = np.linalg.solve(matrix[:size, :size], wanted[:size])
                 if (state > 0).all():
                     return np.append(state, np.zeros(4 - size))
-        if not closed and self._given.inflow / self._given.outflow * matrix[1, 0] > wanted[1]:
-            raise NoSteadyState("the inflow feeds plants that nothing holds back")
         return np.array([wanted[0] / budget[0], 0, 0, 0])
 
     def eigenvalues(self, state: Floats, mortality: Floats) -> np.ndarray:
-        growth, fishing = self._growth(), mortality / _DAYS
+        growth, fishing = self._growth(), mortality / _DAYS + self._given.outflow
         levels = (
             state[1:, None] * growth
             + np.eye(3, 4, 1) * (growth @ state - self._loss - fishing)[:, None]
@@ -147,7 +148,7 @@ def _flow(
         x[0] += dt * (inflow - outflow * x[0])
         for i in range(3):
             dead, caught = dt * loss[i] * x[i + 1], dt * fishing[i] * x[i + 1]
-            x[i + 1] -= dead + caught
+            x[i + 1] -= dead + caught + dt * outflow * x[i + 1]
             x[0] += dead
             catch[i] += caught
         for i in range(3):

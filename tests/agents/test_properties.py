@@ -126,7 +126,9 @@ def test_invariants(case):
     amounts = fleets[["vessels", "effort", "catch", "cost", "tax", "discards"]]
     assert (amounts >= 0).all().all() and np.isfinite(fleets[["rent", "profit"]]).all().all()
     assert (stocks[["biomass", "catch"]] >= 0).all().all()
-    assert (stocks.catch <= stocks.biomass).all()
+    # Plankton turns over in days, so its year may yield more than stands at once; its month may not.
+    turns = 12 if settings["ecosystem"]["type"] == "nutrient-cycle" else 1
+    assert (stocks.catch <= turns * stocks.biomass).all()
 
     assert yearly(fleets, "catch").to_numpy() == approx(
         yearly(stocks, "catch").to_numpy(), rel=1e-9, abs=0

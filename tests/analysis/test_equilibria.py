@@ -128,7 +128,7 @@ def test_one_stock_under_a_policy(policy, at, expected):
 def test_sole_owner_and_critical_number(growth, theta, effort, critical):
     found = gause(growth, theta, 1).equilibrium("nash")
     assert efforts(found) == approx([effort], rel=1e-5)
-    assert found["critical_players"] == approx(critical, rel=1e-4)
+    assert found["critical_players"] == (critical and approx(critical, rel=1e-4))
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def test_completed_parameters_and_rates(folder):
         "rate_f_mort_effort1": sum(sea.gears.values()).reshape(-1, 100),
     }
     for name, values in ours.items():
-        assert values.T == close(expected(folder, name)), name
+        assert np.transpose(values) == close(expected(folder, name)), name
     assert rates.eggs(fish, spare, by_size, by_species, grid) == close(
         expected(folder, "rate_reproduction").RDI
     )

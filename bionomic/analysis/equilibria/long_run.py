@@ -9,7 +9,7 @@ from bionomic.agents.business import Business
 from bionomic.agents.setup import Setup
 from bionomic.agents.steady import Deployment, Outcome
 from bionomic.base.arrays import Floats
-from bionomic.base.errors import InputError
+from bionomic.base.errors import InputError, NoSteadyState
 
 
 class LongRun:
@@ -134,14 +134,17 @@ def complementary(
     if not len(start):
         return start
     # The shift by 1 gives finite differences a sensible size at 0.
-    found = least_squares(
-        lambda y: residual(y - 1),
-        start + 1,
-        diff_step=tolerance**0.5 / 100,
-        xtol=1e-13,
-        ftol=1e-10,
-        gtol=None,
-        max_nfev=150,
-    )
+    try:
+        found = least_squares(
+            lambda y: residual(y - 1),
+            start + 1,
+            diff_step=tolerance**0.5 / 100,
+            xtol=tolerance / 100,
+            ftol=1e-10,
+            gtol=None,
+            max_nfev=150 if tolerance < 1e-6 else 25,
+        )
+    except NoSteadyState:
+        return None
     x = found.x - 1
     return np.where(x > tolerance, x, 0) if np.abs(found.fun).max() < tolerance else None

@@ -100,7 +100,8 @@ class MultispeciesSpectrum(Ecosystem):
             self._to_biomass / np.maximum(biomass, 1e-6 * biomass.sum() + 1e-300)[self.stock_of]
         )
         weight = np.concatenate([of_stock, 0.01 / np.where(capacity > 0, capacity, np.inf)])
-        images, misses = [], []
+        images: list[Floats] = []
+        misses: list[Floats] = []
         for _ in range(120):
             image = self._run(state, mortality, 1)
             miss = (image - state) * weight

@@ -1,0 +1,102 @@
+"""The benefit indicator of Ravn-Jonsen, Andersen and Vestergaard (2015)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bionomic.agents.setup import Setup
+from bionomic.agents.steady import Deployment, Outcome
+from bionomic.base.arrays import Floats
+from bionomic.base.errors import NoSteadyState
+
+HORIZON = 50
+"""Years that a change is followed. Its last flows then go on for ever."""
+_NUDGE = 1e-6
+_FLAT = 1e-3
+"""A lasting change in catch under this share of the first step's counts as none."""
+_RUNAWAY = 1e3
+_SMALL_SEA = 300
+
+
+class Margins(NamedTuple):
+    """Discounted means of the yearly change per unit of the acting fleet's effort."""
+
+    rent: Floats
+    """By acting fleet and affected fleet."""
+    catch: Floats
+    """Of the acting fleet itself."""
+    first_catch: Floats
+    """The same before the sea responds."""
+
+    @property
+    def benefit(self) -> Floats:
+        """B, by acting and affected fleet; NaN where more effort changes no catch."""
+        defined = (self.first_catch > 0) & (np.abs(self.catch) > _FLAT * self.first_catch)
+        return self.rent / np.where(defined, self.catch, np.nan)[:, None]
+
+
+class Indicator:
+    """Nudges one fleet's effort away from a steady state, and follows all fleets' flows."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.fishery, self.names = setup.fishery(), list(setup.fleets)
+        self.efforts = np.array([setup.first_capacity(name) for name in self.names])
+        self.units = setup.deployments(efforts=dict.fromkeys(self.names, 1.0))
+        self.reach = np.array([1 / (one.mortality.max() or 1) for one in self.units])
+        """The effort at which each fleet causes a fishing mortality of 1 a year."""
+        sea = self.fishery.sea
+        # Interest compounds with the sea's own step, so that Euler's error in the one cancels
+        # that in the other, and yearly steps discount as every other command does.
+        left = (1 + setup.discount_rate * sea.dt) ** -np.arange(HORIZON * sea.steps_per_year)
+        self._weights = left - np.append(left[1:], 0)
+
+    def deployments(self, efforts: Floats) -> list[Deployment]:
+        pairs = zip(self.units, efforts, strict=True)
+        return [one._replace(effort=one.effort * effort) for one, effort in pairs]
+
+    def settle(self, efforts: Floats) -> Outcome:
+        return self.fishery.settle(self.deployments(efforts))
+
+    def flows(self, efforts: Floats, state: Floats) -> Floats:
+        """Rows of each fleet's yearly catch and rent, while the sea is in `state`."""
+        deployments = self.deployments(efforts)
+        return _flows(deployments, self.fishery.outcome(deployments, state))
+
+    def response(self, efforts: Floats, state: Floats, acting: int) -> Floats:
+        """The change in `flows` at the start of each step, per unit of one fleet's effort."""
+        more, less = efforts.copy(), efforts.copy()
+        nudge = _NUDGE * max(efforts[acting], 0.1 * self.reach[acting])
+        more[acting] += nudge
+        less[acting] = max(efforts[acting] - nudge, 0)
+        return (self._follow(more, state) - self._follow(less, state)) / (more - less)[acting]
+
+    def margins(self, efforts: Floats) -> Margins:
+        """From the steady state under `efforts`; NoSteadyState if the sea would not stay there."""
+        rest, sea = self.settle(efforts), self.fishery.sea
+        # A large sea's eigenvalues cost too much. There, a nudge that runs away gives it away.
+        unstable = (
+            len(rest.state) <= _SMALL_SEA
+            and sea.eigenvalues(rest.state, rest.mortality).real.max(initial=-1) > 1e-9
+        )
+        fleets = np.arange(len(efforts))
+        responses = np.array([self.response(efforts, rest.state, i) for i in fleets])
+        catch = responses[fleets, :, 0, fleets]
+        runs_away = (catch[:, 0] > 0) & (np.abs(catch).max(axis=1) > _RUNAWAY * catch[:, 0])
+        if unstable or runs_away.any():
+            raise NoSteadyState(
+                "the sea does not settle under this effort, so the benefit indicator is undefined"
+            )
+        return Margins(self._weights @ responses[:, :, 1], catch @ self._weights, catch[:, 0])
+
+    def _follow(self, efforts: Floats, state: Floats) -> Floats:
+        deployments, path = self.deployments(efforts), []
+        for _ in self._weights:
+            outcome = self.fishery.outcome(deployments, state)
+            path.append(_flows(deployments, outcome))
+            state = self.fishery.sea.step(state, outcome.mortality)[0]
+        return np.array(path)
+
+
+def _flows(deployments: list[Deployment], outcome: Outcome) -> Floats:
+    pairs = zip(deployments, outcome.earnings, strict=True)
+    return np.array([((d.effort @ e.catch).sum(), d.effort @ e.rent) for d, e in pairs]).T

@@ -1,0 +1,91 @@
+"""The indicator over two fleets' efforts, and its pictures."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bionomic.analysis.externality.indicator import Indicator
+from bionomic.base.arrays import Floats
+from bionomic.base.errors import NoSteadyState
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Marks = Mapping[str, Mapping[str, float]]
+
+
+def benefit_map(indicator: Indicator, grid: Mapping[str, Floats]) -> dict[str, Any]:
+    """Tables with a row for each effort of the first fleet in `grid`, NaN where undefined."""
+    names, (first, second) = indicator.names, grid.values()
+    benefit = np.full((len(names), len(names), len(first), len(second)), np.nan)
+    falling = np.zeros(benefit.shape[1:], bool)
+    efforts, moved = indicator.efforts.copy(), [names.index(name) for name in grid]
+    for i, j in np.ndindex(len(first), len(second)):
+        efforts[moved] = first[i], second[j]
+        with suppress(NoSteadyState):
+            margins = indicator.margins(efforts)
+            benefit[:, :, i, j], falling[:, i, j] = margins.benefit, margins.catch < 0
+    return {
+        "effort": {name: values.tolist() for name, values in grid.items()},
+        "benefit": by_pair(names, benefit),
+        "catch_falls": dict(zip(names, falling.tolist(), strict=True)),
+    }
+
+
+def by_pair(names: Sequence[str], values: Floats) -> dict[str, dict[str, Any]]:
+    rows = zip(names, values.tolist(), strict=True)
+    return {acting: dict(zip(names, row, strict=True)) for acting, row in rows}
+
+
+def map_table(found: Mapping[str, Any]) -> "pd.DataFrame":
+    """One row for each pair of efforts, acting fleet and affected fleet."""
+    import pandas as pd
+
+    (x, xs), (y, ys) = found["effort"].items()
+    rows = [
+        (xs[i], ys[j], acting, affected, value, found["catch_falls"][acting][i][j])
+        for acting, brings in found["benefit"].items()
+        for affected, table in brings.items()
+        for (i, j), value in np.ndenumerate(table)
+    ]
+    columns = [f"effort_{x}", f"effort_{y}", "acting", "affected", "benefit", "catch_falls"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def draw_map(found: Mapping[str, Any], marks: Marks, total: bool = False) -> "Figure":
+    """What each mapped fleet's catch brings to each of the two, or in `total` to all fleets."""
+    from bionomic.analysis.figures.style import label, new_figure
+
+    x, y = pair = list(found["effort"])
+    panels = [(a, b) for a in pair for b in ([None] if total else pair)]
+    figure, axes = new_figure(len(panels), size=(4.8, 3.6))
+    for ax, (acting, affected) in zip(axes, panels, strict=True):
+        brings = found["benefit"][acting]
+        values = np.sum(list(brings.values()), axis=0) if affected is None else brings[affected]
+        falls = np.array(found["catch_falls"][acting])
+        _panel(ax, found["effort"][x], found["effort"][y], np.where(falls, np.nan, values).T)
+        for name, effort in marks.items():
+            ax.plot(effort[x], effort[y], "k+")
+            ax.annotate(name, (effort[x], effort[y]), xytext=(4, 4), textcoords="offset points")
+        label(ax, f"Catch by {acting}, to {affected or 'all'}", f"{x} effort", f"{y} effort")
+    figure.supxlabel(
+        "Benefit per unit of catch. Black line: zero. "
+        "Gray: undefined, or past the pole where more effort lands less.",
+        fontsize=8,
+    )
+    return figure
+
+
+def _panel(ax: "Axes", x: list[float], y: list[float], values: Floats) -> None:
+    ax.set_facecolor("0.75")
+    if not np.isfinite(values).any():
+        return
+    top = np.nanquantile(np.abs(values), 0.8) or 1.0  # values near the pole would drown the rest
+    mesh = ax.pcolormesh(x, y, values, cmap="RdBu", vmin=-top, vmax=top)
+    ax.figure.colorbar(mesh, extend="both")
+    if np.nanmin(values) < 0 < np.nanmax(values):
+        ax.contour(x, y, values, [0], colors="black")
