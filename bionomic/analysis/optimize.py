@@ -53,7 +53,7 @@ def best_policy(
     regime = regime or _regime_of(study, axes)
     study = study.only([regime])
     axes = checked(study, axes)
-    if not all(isinstance(axis, Span) and not axis.count for axis in axes.values()):
+    if not all(isinstance(axis, Span) and not axis.points for axis in axes.values()):
         raise InputError("each key to optimize needs bounds, as KEY=LOW:HIGH")
     low, high = np.array([axis[:2] for axis in axes.values()], dtype=float).T
     column, tried, failures = OBJECTIVES[objective], [], []

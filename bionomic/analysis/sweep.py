@@ -52,14 +52,14 @@ def sweep(
 def _points(axes: Mapping[str, Axis], samples: int | None, seed: int) -> Iterator[dict[str, Any]]:
     if samples is None:
         lists = [
-            np.linspace(a.low, a.high, a.count or 11).tolist() if isinstance(a, Span) else list(a)
+            np.linspace(a.low, a.high, a.points or 11).tolist() if isinstance(a, Span) else list(a)
             for a in axes.values()
         ]
         if math.prod(map(len, lists)) > MOST_POINTS:
             raise InputError(f"the grid has more than the limit of {MOST_POINTS:,} points")
         return (dict(zip(axes, point, strict=True)) for point in product(*lists))
     if not 0 < samples <= MOST_POINTS or any(
-        isinstance(a, Span) and a.count for a in axes.values()
+        isinstance(a, Span) and a.points for a in axes.values()
     ):
         raise InputError(f"a hypercube takes 1 to {MOST_POINTS:,} samples, and spans with no COUNT")
     return (
@@ -75,7 +75,7 @@ def _steady(study: Study, values: Mapping[str, Any], regime: str | None, at: str
     found = equilibrium(
         study.changed({key: typed(study, key, v) for key, v in values.items()}).setup(regime), at
     )
-    row = {
+    row: dict[str, Any] = {
         key: found[key]
         for key in ("catch", "rent", "net_value", "stability", "scope", "critical_players")
         if key in found

@@ -16,11 +16,11 @@ MOST_POINTS = 1_000_000
 
 
 class Span(NamedTuple):
-    """From `low` to `high`; on a grid, at `count` points."""
+    """From `low` to `high`; on a grid, at so many `points`."""
 
     low: float
     high: float
-    count: int | None = None
+    points: int | None = None
 
 
 Axis = Span | Sequence[Any]
@@ -58,7 +58,7 @@ def checked(study: Study, axes: Mapping[str, Axis]) -> dict[str, Axis]:
             isinstance(axis, Span)
             and not (
                 -np.inf < axis.low < axis.high < np.inf
-                and (axis.count is None or 0 < axis.count <= MOST_POINTS)
+                and (axis.points is None or 0 < axis.points <= MOST_POINTS)
             )
         ):
             raise InputError(

@@ -148,14 +148,6 @@ class Scenario:
         check_floors(self._study, floors or {})
         return best_path(self._study.base, horizon, objective, max_effort, floors)
 
-    def externality(
-        self, regime: str | None = None, *, horizon: int = 50, points: bool = True
-    ) -> dict[str, Any]:
-        """What one more unit of each fleet's catch brings to each fleet, in present value."""
-        from bionomic.analysis.externality import externality
-
-        return externality(self._study.setup(regime), horizon, points)
-
     def _narrowed(self, regimes: str | Sequence[str] | None, **settings: int | None) -> Study:
         study = self._study
         if regimes:

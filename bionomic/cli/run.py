@@ -10,6 +10,7 @@ from bionomic.cli.options import (
     Jobs,
     Json,
     Out,
+    Regimes,
     Resume,
     ScenarioName,
     Scheduler,

@@ -126,7 +126,7 @@ def test_invariants(case):
     amounts = fleets[["vessels", "effort", "catch", "cost", "tax", "discards"]]
     assert (amounts >= 0).all().all() and np.isfinite(fleets[["rent", "profit"]]).all().all()
     assert (stocks[["biomass", "catch"]] >= 0).all().all()
-    # Plankton turns over in days, so its year may yield more than stands at once; its month may not.
+    # Plankton turns over in days, so the bound holds for its monthly step, not its year.
     turns = 12 if settings["ecosystem"]["type"] == "nutrient-cycle" else 1
     assert (stocks.catch <= turns * stocks.biomass).all()
 

@@ -79,7 +79,7 @@ class Indicator:
             and sea.eigenvalues(rest.state, rest.mortality).real.max(initial=-1) > 1e-9
         )
         fleets = np.arange(len(efforts))
-        responses = np.array([self.response(efforts, rest.state, i) for i in fleets])
+        responses = np.array([self.response(efforts, rest.state, i) for i in fleets.tolist()])
         catch = responses[fleets, :, 0, fleets]
         runs_away = (catch[:, 0] > 0) & (np.abs(catch).max(axis=1) > _RUNAWAY * catch[:, 0])
         if unstable or runs_away.any():

@@ -89,23 +89,3 @@ def path_figure(found: Mapping[str, Any]) -> Figure:
     curves(left, range(years), found["effort"], "Best effort", "year", "effort")
     curves(right, range(years + 1), found["stocks"], "Stocks", "year", "biomass")
     return figure
-
-
-def benefit_figure(table: pd.DataFrame, unit: str) -> Figure:
-    figure, grid = new_figure(4)
-    for ax, ((acting, affected), rows) in zip(
-        grid, table.groupby(["acting", "affected"], sort=False), strict=True
-    ):
-        contours(
-            ax,
-            rows,
-            table.columns[0],
-            table.columns[1],
-            "benefit",
-            f"To {affected} from {acting}'s catch",
-        )
-    figure.suptitle(
-        plain(f"Benefit, {unit}. Gray: undefined, as more effort brings no more catch."),
-        fontsize=10,
-    )
-    return figure
