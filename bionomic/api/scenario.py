@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bionomic.agents.vessel import Vessel
+    from bionomic.analysis.sweep.table import Sweep
     from bionomic.api.results import Results
 
 
@@ -147,6 +148,25 @@ class Scenario:
 
         check_floors(self._study, floors or {})
         return best_path(self._study.base, horizon, objective, max_effort, floors)
+
+    def sweep(
+        self,
+        vary: Mapping[str, Any],
+        regimes: str | Sequence[str] | None = None,
+        *,
+        samples: int | None = None,
+        at: str | None = None,
+        jobs: int = 1,
+        scheduler: str | None = None,
+    ) -> "Sweep":
+        """Run, or solve for the equilibrium `at`, on a grid or a Latin hypercube of `samples`.
+
+        `vary` gives each dotted key a list of values, or a tuple (low, high[, count]).
+        """
+        from bionomic.analysis.sweep.table import Sweeper
+
+        names = [regimes] if isinstance(regimes, str) else regimes
+        return Sweeper(self._study, vary, names, samples, at).run(Workers(jobs, scheduler))
 
     def _narrowed(self, regimes: str | Sequence[str] | None, **settings: int | None) -> Study:
         study = self._study

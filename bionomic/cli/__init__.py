@@ -13,6 +13,7 @@ from bionomic.cli import (
     equilibrium,
     externality,
     optimize,
+    reproduce,
     run,
     scenarios,
     schema,
@@ -33,6 +34,8 @@ app.command("equilibrium")(equilibrium.equilibrium)
 app.command("sweep")(sweep.sweep)
 app.command("optimize")(optimize.optimize)
 app.command("externality")(externality.externality)
+app.command("reproduce")(reproduce.reproduce)
+app.command("sweep")(sweep.sweep)
 app.command("schema")(schema.schema)
 
 

@@ -1,62 +1,102 @@
 """`bionomic sweep`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bionomic.base.errors import SolverError
+from bionomic.base.errors import InputError, SolverError
 from bionomic.cli.options import (
     Assignments,
+    Jobs,
     Json,
     Out,
-    Regimes,
+    Resume,
     ScenarioName,
+    Scheduler,
     claim_folder,
     open_scenario,
+    resumable,
 )
-from bionomic.cli.output import print_frame, print_json, progress_bar, save, warn
+from bionomic.cli.output import print_json, print_table, progress_bar, remark, warn
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 60
 
 
 def sweep(
     scenario: ScenarioName,
     vary: Annotated[
         list[str],
-        typer.Option(metavar="KEY=VALUES", help="`LOW:HIGH:COUNT` or `A,B,C`. Repeatable."),
+        typer.Option(
+            metavar="KEY=VALUES", help="A dotted key with `LOW:HIGH:COUNT` or `A,B,C`. Repeatable."
+        ),
     ],
-    at: Annotated[
-        str | None, typer.Option(help="Solve for this equilibrium in place of running.")
-    ] = None,
     samples: Annotated[
-        int | None, typer.Option(help="Points of a Latin hypercube, in place of a grid.")
+        int | None, typer.Option(metavar="N", help="A Latin hypercube of N points, not a grid.")
     ] = None,
-    regime: Regimes = None,
+    at: Annotated[
+        str | None,
+        typer.Option(help="Solve in place of running: fixed, open-access, msy, mey or nash."),
+    ] = None,
+    regime: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this regime. Repeatable.")
+    ] = None,
+    measure: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="Show and draw this. Repeatable.")
+    ] = None,
+    years: Annotated[int | None, typer.Option(help="Years to run.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Seed of all chance.")] = None,
+    replicates: Annotated[int | None, typer.Option(help="Runs of each point.")] = None,
     out: Out = None,
     assignments: Assignments = None,
     as_json: Json = False,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
 ) -> None:
-    """Run or solve over a range of any scenario keys."""
-    from bionomic.analysis.figures.charts import sweep_figure
-    from bionomic.analysis.variation import parse_axes
+    """Run or solve a scenario over many values of its keys."""
+    from bionomic.analysis.sweep.design import parse_vary
+    from bionomic.analysis.sweep.table import Sweeper
 
-    loaded, axes = open_scenario(scenario, assignments), parse_axes(vary)
+    if at and replicates:
+        raise InputError("an equilibrium has no replicates")
+    loaded = open_scenario(scenario, assignments, years=years, seed=seed, replicates=replicates)
+    axes = parse_vary(vary)
+    sweeper = Sweeper(loaded._study, axes, regime, samples, at)
     out = claim_folder(out, scenario, "-sweep")
-    with progress_bar("Sweeping", None) as advance:
-        table = loaded.sweep(axes, regime, at=at, samples=samples, progress=advance)
-    failed = table["error"][table["error"] != ""]
-    if len(failed) == len(table):
-        raise SolverError(f"every point failed; the first with: {failed.iloc[0]}")
-    save(
-        out,
-        "sweep",
-        {
-            "sweep.csv": table,
-            "sweep.png": sweep_figure(table, list(axes)),
-            "scenario.toml": loaded._study.document,
-        },
-    )
-    if len(failed):
-        warn(f"{len(failed)} of {len(table)} points failed; the column `error` says why")
+    job = ["sweep", loaded._study.document, repr(axes), regime, samples, at]
+    with resumable(out, job, jobs, scheduler, resume) as workers:
+        with progress_bar("Sweeping", sweeper.size) as advance:
+            found = sweeper.run(workers, advance, measure)
+        found.save(out, measure)
+    table, failures = found.table, found.failures
     if as_json:
-        print_json(table.to_dict("records"))
-    else:
-        print_frame(table[[*axes, "regime", "effort", "catch", "rent", "extinct"]])
+        rows = table.to_dict("records")
+        print_json({"out": str(out), "keys": found.keys, "failed": len(failures), "rows": rows})
+    elif len(failures) < len(table):
+        labels = [name for name in ("regime", "replicate") if table[name].nunique() > 1]
+        errors = ["error"] if len(failures) else []
+        print_frame(table[[*found.keys, *labels, *found.measures(measure), *errors]])
+    remark(f"Table: {out / 'sweep.csv'}")
+    if len(failures) == len(table):
+        raise SolverError(f"every point failed; the first: {failures['error'].iloc[0]}")
+    remark(f"Figure: {out / 'sweep.png'}")
+    if len(failures):
+        warn(f"{len(failures):,} of {len(table):,} failed; the first: {failures['error'].iloc[0]}")
+
+
+def print_frame(frame: "pd.DataFrame", title: str = "") -> None:
+    """The first rows of a table, with the numbers of each column lined up."""
+    from bionomic.analysis.comparison import number
+
+    def cells(column: Any) -> list[str]:
+        if column.dtype.kind != "f":
+            return [str(cell) for cell in column.fillna("–")]
+        return [number(cell, column.abs().max()) for cell in column]
+
+    columns = [cells(column) for _, column in frame.head(_MOST_ROWS).items()]
+    print_table(list(frame), list(zip(*columns, strict=True)), title, left=0)
+    if len(frame) > _MOST_ROWS:
+        print(f"… and {len(frame) - _MOST_ROWS:,} more rows")
