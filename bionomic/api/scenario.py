@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bionomic.agents.vessel import Vessel
+    from bionomic.analysis.optimize.result import Optimum
     from bionomic.analysis.sweep.table import Sweep
     from bionomic.api.results import Results
 
@@ -167,6 +168,37 @@ class Scenario:
 
         names = [regimes] if isinstance(regimes, str) else regimes
         return Sweeper(self._study, vary, names, samples, at).run(Workers(jobs, scheduler))
+
+    def optimize(
+        self,
+        vary: Mapping[str, tuple[float, float]] | None = None,
+        regime: str | None = None,
+        *,
+        plan: bool = False,
+        objective: str | None = None,
+        floors: Mapping[str, float] | None = None,
+        against: str | None = None,
+        points: int | None = None,
+        at: str | None = None,
+        years: int | None = None,
+        max_effort: float | None = None,
+        start: str | None = None,
+        restore: bool = False,
+        starts: int | None = None,
+        jobs: int = 1,
+        scheduler: str | None = None,
+    ) -> "Optimum":
+        """The best values of the keys in `vary` within their (low, high), or the best effort `plan`.
+
+        `floors` are shares of unfished biomass by stock, and `against` is a second objective to
+        trace a frontier with. The rest are as in `bionomic optimize`.
+        """
+        from bionomic.analysis.optimize.search import search
+
+        goal = {"objective": objective, "floors": floors, "against": against, "points": points}
+        path = {"max_effort": max_effort, "start": start, "restore": restore, "starts": starts}
+        ready = search(self._narrowed(None, years=years), vary, regime, plan, at=at, **goal, **path)
+        return ready.run(Workers(jobs, scheduler))
 
     def _narrowed(self, regimes: str | Sequence[str] | None, **settings: int | None) -> Study:
         study = self._study

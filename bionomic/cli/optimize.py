@@ -1,102 +1,130 @@
 """`bionomic optimize`."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from bionomic.base.errors import InputError
 from bionomic.cli.options import (
     Assignments,
+    Jobs,
     Json,
     Out,
-    Regime,
+    Resume,
     ScenarioName,
+    Scheduler,
     claim_folder,
     open_scenario,
+    resumable,
 )
-from bionomic.cli.output import print_frame, print_json, progress_bar, save
+from bionomic.cli.output import print_json, print_table, progress_bar, remark
+from bionomic.cli.sweep import print_frame
+
+if TYPE_CHECKING:
+    from bionomic.analysis.optimize.result import Optimum
+
+_SHOWN = ("rent", "npv", "net_value", "net_value_npv", "catch", "vessels")
 
 
 def optimize(
     scenario: ScenarioName,
     vary: Annotated[
         list[str] | None,
-        typer.Option(metavar="KEY=LOW:HIGH", help="A setting to choose. Repeatable."),
+        typer.Option(metavar="KEY=LOW:HIGH", help="A dotted key to choose. Repeatable."),
     ] = None,
+    plan: Annotated[
+        bool, typer.Option("--plan", help="Choose each year's effort instead.")
+    ] = False,
+    regime: Annotated[str | None, typer.Option(metavar="NAME", help="Under this regime.")] = None,
     objective: Annotated[
-        str, typer.Option(help="rent, npv, net-value, catch, stocks, vessels or profit.")
-    ] = "rent",
+        str | None, typer.Option(help="rent (default), npv, net-value, catch or another measure.")
+    ] = None,
     floor: Annotated[
         list[str] | None,
-        typer.Option(metavar="STOCK=SHARE", help="The least share of unfished biomass."),
+        typer.Option(metavar="STOCK=SHARE", help="Keep this share of unfished. Repeatable."),
     ] = None,
-    versus: Annotated[
-        str | None, typer.Option(help="A second objective, to show the frontier.")
+    against: Annotated[
+        str | None, typer.Option(metavar="OBJECTIVE", help="Trace the frontier against this.")
     ] = None,
-    horizon: Annotated[
-        int | None, typer.Option(help="Find the best effort path over this many years.")
+    points: Annotated[int | None, typer.Option(help="Points of the frontier. Default: 7.")] = None,
+    at: Annotated[
+        str | None,
+        typer.Option(help="Judge by this equilibrium, such as open-access, not by runs."),
     ] = None,
     max_effort: Annotated[
-        float | None, typer.Option(help="On a path. Default: 4 times each fleet's effort.")
+        float | None, typer.Option(help="A plan's most effort for each fleet.")
     ] = None,
-    regime: Regime = None,
+    start: Annotated[str | None, typer.Option(help="Start a plan from mey or msy.")] = None,
+    restore: Annotated[
+        bool, typer.Option("--restore", help="A plan leaves the stocks as it found them.")
+    ] = False,
+    starts: Annotated[
+        int | None, typer.Option(help="A plan's local searches. Default: 12.")
+    ] = None,
+    years: Annotated[int | None, typer.Option(help="Years to run, or to plan.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Seed of all chance.")] = None,
+    replicates: Annotated[int | None, typer.Option(help="Runs of each setting.")] = None,
     out: Out = None,
     assignments: Assignments = None,
     as_json: Json = False,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
 ) -> None:
-    """Find the best policy setting, or the best effort path."""
-    from bionomic.analysis.comparison import number
-    from bionomic.analysis.variation import parse_axes
-    from bionomic.scenarios.keys import parse_assignments
+    """Find the best settings of a policy, or the best path of effort."""
+    from bionomic.analysis.optimize.search import search
+    from bionomic.analysis.sweep.design import parse_vary
 
-    if (
-        (horizon is None) == (not vary)
-        or (vary and max_effort is not None)
-        or (not vary and (versus or regime))
-    ):
-        raise InputError(
-            "give either --vary (with --regime, --versus) or --horizon (with --max-effort)"
-        )
-    loaded, floors = open_scenario(scenario, assignments), parse_assignments(floor or [])
+    if (plan or at) and (replicates is not None or seed is not None):
+        raise InputError("--replicates and --seed have a meaning only where runs are judged")
+    loaded = open_scenario(scenario, assignments, years=years, seed=seed, replicates=replicates)
+    options = {"objective": objective, "floors": _floors(floor or []), "against": against}
+    options |= {"points": points, "at": at, "max_effort": max_effort, "start": start}
+    options |= {"restore": restore, "starts": starts}
+    bounds = parse_vary(vary or [])
+    ready = search(loaded._study, bounds, regime, plan, **options)
     out = claim_folder(out, scenario, "-optimize")
-    with progress_bar("Searching", None):
-        if horizon is None:
-            found = loaded.optimize(
-                parse_axes(vary or []), regime, objective=objective, floors=floors, versus=versus
-            )
-        else:
-            found = loaded.optimize_path(
-                horizon, objective=objective, max_effort=max_effort, floors=floors
-            )
-    files = _files(found)
-    save(out, "optimize", files | {"scenario.toml": loaded._study.document})
+    job = ["optimize", loaded._study.document, bounds, regime, options]
+    with resumable(out, job, jobs, scheduler, resume) as workers:
+        with progress_bar("Searching", None) as advance:
+            best = ready.run(workers, advance)
+        best.save(out)
     if as_json:
-        print_json(found)
-        return
-    print(f"Best {objective if vary else 'present value'}: {number(found['value'])}")
-    for key, value in found.get("settings", {}).items():
-        print(f"  {key} = {value:.5g}" + (" (at its bound)" if key in found["at_bound"] else ""))
-    for name in files.keys() & {"path.csv", "frontier.csv"}:
-        print_frame(files[name])
+        print_json(best.to_dict() | {"out": str(out)})
+    else:
+        _show(best)
+    remark(f"Figure: {out / 'optimize.png'}")
 
 
-def _files(found: dict[str, Any]) -> dict[str, Any]:
-    import pandas as pd
+def _floors(options: list[str]) -> Any:
+    floors = {}
+    for option in options:
+        stock, _, share = option.rpartition("=")
+        try:
+            floors[stock.strip()] = float(share)
+        except ValueError:
+            raise InputError(f"--floor {option!r} should be STOCK=SHARE, as in cod=0.4") from None
+    return floors
 
-    from bionomic.analysis.figures.charts import curves, path_figure
-    from bionomic.analysis.figures.style import new_figure
 
-    if "settings" not in found:
-        columns = {f"effort_{name}": path for name, path in found["effort"].items()}
-        columns |= {f"biomass_{name}": path[:-1] for name, path in found["stocks"].items()}
-        return {
-            "path.csv": pd.DataFrame(columns).reset_index(names="year"),
-            "path.png": path_figure(found),
-        }
-    files: dict[str, Any] = {"best.csv": pd.DataFrame([found["settings"] | found["summary"]])}
-    if "frontier" in found:
-        table, (figure, (ax,)) = pd.DataFrame(found["frontier"]), new_figure()
-        y, x = table.columns[-2:]
-        curves(ax, table[x], {y: table[y]}, "The frontier", x, y).lines[0].set_marker("o")
-        files |= {"frontier.csv": table, "frontier.png": figure}
-    return files
+def _show(best: "Optimum") -> None:
+    from bionomic.analysis.comparison import number
+    from bionomic.analysis.sweep.figures import measure_name
+
+    units = best.document.get("units", {})
+    if best.plan is not None:
+        print_frame(best.plan)
+        print()
+    stocks = [name for name in best.measures if name.startswith("vs_unfished_")]
+    rows = [[key, f"{value:.6g}"] for key, value in best.settings.items()]
+    rows += [
+        [measure_name(name, units), number(best.measures[name])]
+        for name in dict.fromkeys([best.objective, *_SHOWN, *stocks])
+        if name in best.measures
+    ]
+    print_table([f"the most {measure_name(best.objective, {})}", best.regime], rows)
+    if best.frontier is not None:
+        print()
+        print_frame(best.frontier[[*best.settings, best.against, best.objective]], "Frontier")
+    for note in best.notes:
+        print(note)

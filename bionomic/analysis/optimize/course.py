@@ -1,0 +1,112 @@
+"""What a path of effort does to the sea and earns, with the derivatives that a planner needs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bionomic.agents.metiers import exposure
+from bionomic.agents.setup import Setup
+from bionomic.agents.steady import Deployment
+from bionomic.base.arrays import Floats
+
+FLOWS = ("rent", "net_value", "catch")
+_NUDGE = 1e-7
+
+
+class Course:
+    """Each fleet's effort is free in each year, and keeps its mix of métiers.
+
+    A year's outputs are its `FLOWS`, followed by each stock's biomass at its end.
+    """
+
+    def __init__(self, setup: Setup, deployments: Sequence[Deployment], state: Floats) -> None:
+        fishery = setup.fishery()
+        self.sea, self._stocks, self.start = fishery.sea, fishery.stocks, state
+        self._units = [one._replace(effort=_mix(one.effort)) for one in deployments]
+        self._fleets = fleets = [one.business for one in deployments]
+        self.reach = np.array([one.mortality for one in self._units])
+        """The fishing mortality of a unit of each fleet's effort."""
+        self._value = self.reach * [fleet.price for fleet in fleets]
+        self._cost = np.array([fleet.settings.cost for fleet in fleets], float)
+        creep = np.array([fleet.settings.creep for fleet in fleets])
+        self._power = (1 + creep) ** np.arange(setup.years)[:, None]
+        self._by_catch = [f for f, fleet in enumerate(fleets) if fleet.settings.unit_cost]
+        self._damaging = [f for f, fleet in enumerate(fleets) if fleet.settings.damage]
+
+    def year(self, year: int, state: Floats, effort: Floats) -> tuple[Floats, Floats]:
+        """The next state, and the year's outputs."""
+        sea, stocks, power = self.sea, self._stocks, effort * self._power[year]
+        mortality, value = power @ self.reach, power @ self._value
+        damage = sum(self._fleets[f].damage(effort[f]) for f in self._damaging)
+        if stocks.fragile:
+            sea.habitat = stocks.habitat(damage)
+        rent, caught, biomass = -(effort @ self._cost), 0.0, sea.biomass(state)
+        being_there = stocks.nonmarket_value(sea.by_stock(biomass)).sum() if stocks.valued else 0
+        for _ in range(sea.steps_per_year):
+            state, catch = sea.step(state, mortality)
+            met = exposure(catch, mortality, biomass, sea.dt)
+            if stocks.demands:
+                factors = stocks.price_factors(sea.by_stock(catch) / sea.dt)
+                rent += sea.by_stock(value * met) @ factors * sea.dt
+            else:
+                rent += value @ met * sea.dt
+            for f in self._by_catch:
+                fleet, unit = self._fleets[f], self._units[f]
+                costs = fleet.catch_cost(fleet.yields(met, unit.selectivity))
+                rent -= power[f] * (unit.effort @ costs) * sea.dt
+            caught, biomass = caught + catch, sea.biomass(state)
+        outputs = np.empty(len(FLOWS) + len(sea.stocks))
+        outputs[: len(FLOWS)] = rent, rent - damage + being_there, np.add.reduce(caught)
+        outputs[len(FLOWS) :] = sea.by_stock(biomass)
+        return state, outputs
+
+    def follow(
+        self, efforts: Floats, first: int = 0, state: Floats | None = None
+    ) -> tuple[list[Floats], Floats]:
+        """The states at the start of each year from `first` and at the end, and the outputs."""
+        states, outputs = [self.start if state is None else state], []
+        for year in range(first, len(efforts)):
+            after, row = self.year(year, states[-1], efforts[year])
+            states.append(after)
+            outputs.append(row)
+        return states, np.array(outputs)
+
+    def slopes(self, efforts: Floats, scale: Floats) -> Floats:
+        """Derivatives by year, output and flattened effort. `scale` is each fleet's usual effort."""
+        years, fleets = efforts.shape
+        # Chaining costs a year for each entry of the state; rerunning, half the horizon a fleet.
+        way = self._chained if len(self.start) + fleets < fleets * years / 2 else self._rerun
+        return way(efforts, _NUDGE * scale, *self.follow(efforts))
+
+    def _rerun(
+        self, efforts: Floats, nudge: Floats, states: list[Floats], outputs: Floats
+    ) -> Floats:
+        slopes = np.zeros((*outputs.shape, efforts.size))
+        for place, (year, fleet) in enumerate(np.ndindex(efforts.shape)):
+            nudged = efforts.copy()
+            nudged[year, fleet] += nudge[fleet]
+            later = self.follow(nudged, year, states[year])[1]
+            slopes[year:, :, place] = (later - outputs[year:]) / nudge[fleet]
+        return slopes
+
+    def _chained(
+        self, efforts: Floats, nudge: Floats, states: list[Floats], outputs: Floats
+    ) -> Floats:
+        size, fleets = len(self.start), len(nudge)
+        slopes = np.zeros((*outputs.shape, efforts.size))
+        carried = np.zeros((size, efforts.size))
+        for year, effort in enumerate(efforts):
+            state = states[year]
+            inputs, steps = np.concatenate([state, effort]), np.concatenate([_NUDGE * state, nudge])
+            nudged = [self.year(year, x[:size], x[size:]) for x in inputs + np.diag(steps)]
+            change = np.hstack([np.array(part) for part in zip(*nudged, strict=True)])
+            change -= np.concatenate([states[year + 1], outputs[year]])
+            local = change.T / np.where(steps > 0, steps, np.inf)  # what is extinct stays so
+            total = local[:, :size] @ carried
+            total[:, year * fleets : (year + 1) * fleets] += local[:, size:]
+            carried, slopes[year] = total[:size], total[size:]
+        return slopes
+
+
+def _mix(effort: Floats) -> Floats:
+    return effort / effort.sum() if effort.any() else np.full(len(effort), 1 / len(effort))

@@ -1,0 +1,41 @@
+"""Pictures of a search: the settings tried, a plan, and a frontier."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bionomic.analysis.figures.style import COLORS, label, new_figure, pen, plain
+from bionomic.analysis.sweep.figures import measure_name
+
+if TYPE_CHECKING:
+    from bionomic.analysis.optimize.result import Optimum
+
+
+def draw(best: "Optimum") -> Figure:
+    units = best.document.get("units", {})
+    objective = measure_name(best.objective, units)
+    figure, axes = new_figure((len(best.settings) or 2) + (best.frontier is not None), 3)
+    if best.plan is not None:
+        _paths(label(axes[0], "Effort", "year", ""), best.plan, "effort_", "steps-post")
+        mass = units.get("mass", "")
+        _paths(label(axes[1], "Biomass", "year", mass), best.plan, "biomass_", "default")
+    if best.tried is not None:
+        for ax, (key, value) in zip(axes, best.settings.items(), strict=False):
+            ax.plot(best.tried[key], best.tried[best.objective], ".", color=COLORS[1], alpha=0.5)
+            ax.plot(value, best.value, "*", color=COLORS[0], markersize=13)
+            label(ax, "Settings tried, and the best", key, objective)
+    if best.frontier is not None and best.against:
+        edge = best.frontier
+        axes[-1].plot(edge[best.against], edge[best.objective], marker="o", **pen(1))
+        label(axes[-1], "Frontier", measure_name(best.against, units), objective)
+    return figure
+
+
+def _paths(ax: Axes, plan: pd.DataFrame, prefix: str, style: str) -> None:
+    for index, name in enumerate(name for name in plan if name.startswith(prefix)):
+        text = plain(name.removeprefix(prefix))
+        ax.plot(plan["year"], plan[name].ffill(), label=text, drawstyle=style, **pen(index))
+    ax.set_ylim(0, ax.get_ylim()[1] * 1.15)
+    ax.legend(frameon=False, fontsize=8, ncols=4, loc="upper center")

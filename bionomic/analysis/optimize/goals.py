@@ -1,0 +1,70 @@
+"""What every search shares: its goal, the floors on stocks, and the walk along a frontier."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bionomic.base.errors import Fault, InputError, unknown
+
+_MOST_FRONTIER_POINTS = 200
+
+
+class Goal(NamedTuple):
+    """Maximize one measure, while others stay at or above their levels."""
+
+    measure: str
+    at_least: dict[str, float]
+
+    def shortfall(self, measures: Mapping[str, Any]) -> float:
+        """The largest gap under a level, as a share of it; 0 if all are met."""
+        gaps = [(level - measures[k]) / (abs(level) or 1) for k, level in self.at_least.items()]
+        return max([0.0, *gaps])
+
+    def rank(self, measures: Mapping[str, Any]) -> tuple[float, float]:
+        """Lower is better. Meeting the levels comes first."""
+        return self.shortfall(measures), -measures[self.measure]
+
+
+def column(objective: str) -> str:
+    """The measure that an objective names: net-value is the column net_value."""
+    return objective.replace("-", "_") if objective.startswith("net-value") else objective
+
+
+def checked_floors(floors: Mapping[str, Any] | None, stocks: Sequence[str]) -> dict[str, float]:
+    faults = []
+    for stock, share in (floors or {}).items():
+        if stock not in stocks:
+            faults.append(Fault("floor", unknown("stock", stock, stocks)))
+        elif not isinstance(share, int | float) or not 0 <= share <= 10:
+            faults.append(Fault(f"floor of {stock}", "is a share of unfished biomass, such as 0.4"))
+    if faults:
+        raise InputError(faults)
+    return dict(floors or {})
+
+
+def check_frontier(objective: str, against: str | None, points: int) -> None:
+    if against == objective:
+        raise InputError("a frontier needs two different objectives")
+    if not 2 <= points <= _MOST_FRONTIER_POINTS:
+        raise InputError(f"a frontier has 2 to {_MOST_FRONTIER_POINTS} points, not {points}")
+
+
+def frontier(
+    solve: Callable[[list[Goal]], list[Any]], best: Any, goal: Goal, against: str, points: int
+) -> list[Any]:
+    """From `best` for the goal to the best for `against`, by ever higher levels of `against`.
+
+    Unlike a weighted sum, this finds the hollow parts of a frontier too. Each answer has
+    `measures`. Those that another beats or equals on both counts are left out.
+    """
+    (other,) = solve([Goal(against, goal.at_least)])
+    levels = np.linspace(best.measures[against], other.measures[against], points)[1:-1].tolist()
+    between = solve([Goal(goal.measure, goal.at_least | {against: level}) for level in levels])
+    kept: list[Any] = []
+    for one in sorted(
+        [best, *between, other], key=lambda x: (-x.measures[goal.measure], -x.measures[against])
+    ):
+        if not kept or one.measures[against] > kept[-1].measures[against]:
+            kept.append(one)
+    return kept
