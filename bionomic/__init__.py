@@ -16,6 +16,8 @@ _EXPORTS = {
     "Scenario": "api.scenario",
     "open_results": "api.results",
     "Results": "api.results",
+    "fit": "api.fit",
+    "Fit": "api.fit",
     "BionomicError": "base.errors",
     "InputError": "base.errors",
     "SolverError": "base.errors",

@@ -12,6 +12,7 @@ from bionomic.cli import (
     check,
     equilibrium,
     externality,
+    fit,
     optimize,
     reproduce,
     run,
@@ -30,6 +31,7 @@ app.command("run")(run.run)
 app.command("list")(scenarios.list_scenarios)
 app.command("init")(scenarios.init)
 app.command("check")(check.check)
+app.command("fit")(fit.fit)
 app.command("equilibrium")(equilibrium.equilibrium)
 app.command("sweep")(sweep.sweep)
 app.command("optimize")(optimize.optimize)

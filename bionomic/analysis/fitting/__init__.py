@@ -1,0 +1,1 @@
+"""Estimate a food web from yearly catches and an index of abundance."""

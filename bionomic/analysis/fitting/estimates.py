@@ -1,0 +1,188 @@
+"""Fit every species of a history, and say how far to trust the result."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from bionomic.analysis.fitting.data import History
+from bionomic.analysis.fitting.dynamics import Group
+from bionomic.analysis.fitting.search import best_point, draw_points
+from bionomic.base import limits
+from bionomic.base.arrays import Floats
+from bionomic.base.errors import InputError, unknown
+
+_WEBS = ("gause", "berryman")
+_LOOSE = 5
+"""A parameter is not pinned down if the ends of its interval differ by this factor."""
+
+
+class Estimate(NamedTuple):
+    best: float
+    draws: Floats
+
+    @classmethod
+    def of(cls, values: Floats) -> "Estimate":
+        """From the best value followed by the draws."""
+        return cls(float(values[0]), values[1:])
+
+    @property
+    def interval(self) -> list[float]:
+        """The middle 90% of the draws, stretched if need be to hold the best value."""
+        low, high = np.quantile(self.draws, [0.05, 0.95]).tolist()
+        return [min(low, self.best), max(high, self.best)]
+
+
+@dataclass(frozen=True)
+class StockFit:
+    estimates: dict[str, Estimate]
+    biomass: Floats
+    """By year: the best fit, and the low and high ends of its interval."""
+    index_scale: float
+    """Index per unit of biomass (q)."""
+    residuals: Floats
+    explained: float
+    """The share of the variance of ln index that the fit explains."""
+    today: tuple[float, float]
+    """Growth and capacity while the other species stay as in the last year."""
+    at_bounds: list[str]
+
+    @property
+    def sigma(self) -> float:
+        return float(np.sqrt(np.nanmean(self.residuals**2)))
+
+
+class WebFit(NamedTuple):
+    web: str
+    stocks: dict[str, StockFit]
+    links: dict[tuple[str, str], dict[str, Estimate]]
+    """By (on, by) in a Gause web, and by (prey, predator) in a Berryman web."""
+
+    @property
+    def link_ends(self) -> tuple[str, str]:
+        return ("on", "by") if self.web == "gause" else ("prey", "predator")
+
+
+def fit_web(
+    history: History,
+    web: str,
+    links: Sequence[tuple[str, str]],
+    depletion: float | str | None,
+    absolute: bool,
+) -> WebFit:
+    """`links` are (predator, prey). Species that no chain of links joins are fitted apart."""
+    if web not in _WEBS:
+        raise InputError(unknown("food web", web, _WEBS))
+    if depletion not in (None, "estimate") and (
+        isinstance(depletion, str) or not 0 < depletion <= 3
+    ):
+        raise InputError(f"depletion should be above 0 and at most 3, or estimate; not {depletion}")
+    graph = _graph(history.species, links, both_ways=web == "gause")
+    fit, rng = WebFit(web, {}, {}), np.random.default_rng(0)
+    for members in nx.weakly_connected_components(graph):
+        columns = [i for i, name in enumerate(history.species) if name in members]
+        names = [history.species[i] for i in columns]
+        edges = list(graph.edges(names))
+        start = 1.0 if depletion is None and not edges else depletion
+        group = Group(
+            history.catch[:, columns],
+            history.abundance[:, columns],
+            web,
+            [(names.index(first), names.index(second)) for first, second in edges],
+            None if isinstance(start, str) else start,
+            absolute,
+        )
+        _check_size(group, names)
+        best = best_point(group, rng)
+        points = np.vstack([best, draw_points(group, best, rng)])
+        fit.stocks.update(zip(names, _stocks(group, points), strict=True))
+        strengths = group.parameters(points).links
+        for k, edge in enumerate(edges):
+            fit.links[edge] = {key: Estimate.of(v[:, k]) for key, v in strengths.items()}
+    return fit._replace(stocks={name: fit.stocks[name] for name in history.species})
+
+
+def _graph(species: list[str], links: Sequence[tuple[str, str]], both_ways: bool) -> nx.DiGraph:
+    graph = nx.DiGraph()
+    graph.add_nodes_from(species)
+    for link in links:
+        if len(link) != 2 or link[0] == link[1]:
+            raise InputError(f"a link joins two species, as PREDATOR:PREY; not {':'.join(link)}")
+        if strays := [name for name in link if name not in species]:
+            raise InputError(unknown("species", strays[0], species))
+        graph.add_edges_from([link[::-1], link] if both_ways else [link[::-1]])
+    return graph
+
+
+def _check_size(group: Group, names: list[str]) -> None:
+    if len(names) > limits.FITTED_WEB:
+        raise InputError(f"a fit can link at most {limits.FITTED_WEB} species")
+    unknowns = group.bounds.shape[1] + len(names) * (not group.absolute)
+    if (count := np.isfinite(group.index).sum()) <= unknowns:
+        raise InputError(
+            f"{count} values of the index are too few for the {unknowns} parameters "
+            f"of {', '.join(names)}"
+        )
+
+
+def _stocks(group: Group, points: Floats) -> Iterator[StockFit]:
+    web, paths = group.parameters(points), group.biomass(points)
+    with np.errstate(divide="ignore"):
+        growth, crowding = group.logistic(web, paths[-1])
+    growth = np.maximum(growth, web.growth / 20)
+    size = paths.shape[2]
+    at_bound = np.abs(group.bounds - points[0]).min(axis=0) < 1e-3
+    for i in range(size):
+        values = {"growth": web.growth[:, i], "capacity": web.capacity[:, i]}
+        if group.depletion is None:
+            values["first_depletion"] = web.depletion[:, i]
+        stuck = [key for k, key in enumerate(values) if at_bound[k * size + i]]
+        if not group.pairs:
+            values["msy"] = web.growth[:, i] * web.capacity[:, i] / 4
+        values["biomass"] = paths[-1, :, i]
+        errors = np.log(group.index[:, i] / paths[:, 0, i])
+        level = 0 if group.absolute else np.nanmean(errors)
+        variance = np.nanvar(np.log(group.index[:, i]))
+        yield StockFit(
+            {key: Estimate.of(value) for key, value in values.items()},
+            np.vstack([paths[:, 0, i], np.quantile(paths[:, 1:, i], [0.05, 0.95], axis=1)]),
+            float(np.exp(level)),
+            errors - level,
+            float(1 - np.nanmean((errors - level) ** 2) / variance) if variance > 1e-20 else 0.0,
+            (float(growth[0, i]), float(growth[0, i] / crowding[0, i])),
+            stuck,
+        )
+
+
+def cautions(fit: WebFit) -> Iterator[str]:
+    """What the data cannot pin down, and where the model does not follow them."""
+    for name, stock in fit.stocks.items():
+        for key in ("growth", "capacity", "first_depletion"):
+            if key in stock.estimates:
+                yield from _loose(f"{key} of {name}", stock.estimates[key], key in stock.at_bounds)
+        if stock.explained < 0.5:
+            share = max(stock.explained, 0)
+            yield f"the model explains only {share:.0%} of the variation in the index of {name}"
+        errors = stock.residuals[np.isfinite(stock.residuals)]
+        persistence = errors[1:] @ errors[:-1] / (errors @ errors + 1e-6)
+        if persistence > 2 / np.sqrt(len(errors)):
+            yield (
+                f"the residuals of {name} come in runs (autocorrelation {persistence:.2f}), "
+                "so the model misses something and its intervals are too narrow"
+            )
+    for (first, second), strengths in fit.links.items():
+        for key, estimate in strengths.items():
+            yield from _loose(f"{key} ({link_name(fit, first, second)})", estimate, False)
+
+
+def link_name(fit: WebFit, first: str, second: str) -> str:
+    return f"{second} {'on' if fit.web == 'gause' else 'eats'} {first}"
+
+
+def _loose(what: str, estimate: Estimate, at_bound: bool) -> Iterator[str]:
+    low, high = estimate.interval
+    if at_bound or low <= 0 <= high or not 1 / _LOOSE < high / low < _LOOSE:
+        edge = ", and the estimate is at the edge of the range searched" if at_bound else ""
+        yield f"the data cannot pin down the {what}: it may be from {low:.3g} to {high:.3g}{edge}"
