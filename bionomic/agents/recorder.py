@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bionomic.agents.units import ACCOUNTS, Rows, profit
+from bionomic.agents import unit_kernels
+from bionomic.agents.units import ACCOUNTS, Rows
 from bionomic.agents.vessel_fleet import VesselFleet
 from bionomic.base.arrays import Floats
 from bionomic.base.errors import BionomicError
@@ -102,23 +103,18 @@ class Recorder:
             )
 
     def _note_vessels(self, fleet: VesselFleet) -> None:
-        rows: Rows = np.concatenate(
-            [fleet.units.rows, *fleet.departed], dtype=fleet.units.rows.dtype
-        )
-        left = np.arange(len(rows)) >= fleet.count
-        # Vessels that entered at the very end of the year belong to the next.
-        present = np.flatnonzero((rows["capacity_years"] > 0) | (rows["subsidy"] > 0))
-        gain = profit(rows)
-        part: dict[str, Any] = {"year": self._model.year, "fleet": fleet.name}
-        part["vessel"] = rows["number"][present]
-        for name in ("cost_factor", "skill", "effort", "catch", "revenue", "cost", "quota_cost"):
-            part[name] = rows[name][present]
-        part.update(profit=gain[present], cash=(rows["cash"] + gain)[present], left=left[present])
+        self._note_rows(fleet, fleet.units.rows, left=False)
+        for rows in fleet.departed:
+            self._note_rows(fleet, rows, left=True)
+
+    def _note_rows(self, fleet: VesselFleet, rows: Rows, left: bool) -> None:
+        (number, metier), values = unit_kernels.year_of(rows)
+        part: dict[str, Any] = {"year": self._model.year, "fleet": fleet.name, "vessel": number}
+        part.update(zip(unit_kernels.YEAR_OF, values, strict=True))
+        part["left"] = np.full(len(number), left)
         part["quota_share"] = self._model.quota.mean_share(fleet.name, part["vessel"])
         if self._model.sea.mass is not None:
-            part["target"] = fleet.business.metiers.target.take(
-                rows["metier"][present], mode="clip"
-            )
+            part["target"] = fleet.business.metiers.target.take(metier, mode="clip")
         if self._model.setup.registers:
             part["name"] = np.array([fleet.name_of(n) for n in part["vessel"]], dtype=object)
         self._parts["vessels"].append(part)

@@ -1,9 +1,11 @@
 """The loops over a fleet's units that run in every step."""
 
+from typing import Any
+
 import numpy as np
 
 from bionomic.agents.units import Rows
-from bionomic.base.arrays import Bools, Floats
+from bionomic.base.arrays import Bools, Floats, Ints
 from bionomic.base.jit import kernel
 
 
@@ -113,10 +115,42 @@ def close_books(rows: Rows, accounts: Floats) -> Floats:
     totals = np.zeros(accounts.shape[1])
     for i in range(len(rows)):
         unit = rows[i]
-        unit.cash += (
-            unit.revenue - unit.cost - unit.tax - unit.fines - unit.quota_cost + unit.subsidy
-        )
+        unit.cash += _profit(unit)
         for a in range(len(totals)):
             totals[a] += accounts[i, a]
             accounts[i, a] = 0
     return totals
+
+
+@kernel
+def _profit(unit: Any) -> float:
+    return unit.revenue - unit.cost - unit.tax - unit.fines - unit.quota_cost + unit.subsidy
+
+
+YEAR_OF = (
+    "cost_factor",
+    "skill",
+    "effort",
+    "catch",
+    "revenue",
+    "cost",
+    "quota_cost",
+    "profit",
+    "cash",
+)
+
+
+@kernel
+def year_of(rows: Rows) -> tuple[Ints, Floats]:
+    """Each unit's number and métier, and its `YEAR_OF`. Entrants yet to fish are left out."""
+    labels, values = np.empty((2, len(rows)), np.int64), np.empty((len(YEAR_OF), len(rows)))
+    n = 0
+    for unit in rows:
+        if unit.capacity_years > 0 or unit.subsidy > 0:
+            labels[0, n], labels[1, n] = unit.number, unit.metier
+            values[0, n], values[1, n], values[2, n] = unit.cost_factor, unit.skill, unit.effort
+            values[3, n], values[4, n], values[5, n] = unit.catch, unit.revenue, unit.cost
+            values[6, n], values[7, n] = unit.quota_cost, _profit(unit)
+            values[8, n] = unit.cash + _profit(unit)
+            n += 1
+    return labels[:, :n], values[:, :n]

@@ -3,6 +3,7 @@
 dx_i/dt = x_i (a_i − F_i − Σ_j A_ij x_j) − x_i² / Σ_j c_ij x_j − Σ_k d_ik x_k
 """
 
+import inspect
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
@@ -85,7 +86,10 @@ class FoodWeb(Ecosystem):
         self._alone[self._alone == 0] = 1
         self.state = self._alone
         self._reference = self._alone
+        # A small web finds its start sooner in plain Python than numba can load.
+        self._compiled = size > 10
         self.state = self._start()
+        self._compiled = True
 
     def _start(self) -> Floats:
         nodes = [node for _, node in self.graph.nodes(data=True)]
@@ -109,7 +113,8 @@ class FoodWeb(Ecosystem):
     def rates(self, state: Floats, mortality: Floats) -> Floats:
         """dx/dt."""
         growth = self._growth * self.productivity - mortality
-        return _natural_change(state, growth, self._links, self.habitat, self._consumer)
+        change = _natural_change if self._compiled else inspect.unwrap(_natural_change)
+        return change(state, growth, self._links, self.habitat, self._consumer)
 
     def jacobian(self, state: Floats, mortality: Floats) -> Floats:
         """The derivatives of `rates` by the state."""
