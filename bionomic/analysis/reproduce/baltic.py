@@ -1,0 +1,129 @@
+"""Ravensbeck, Hoff and Frost (2016): the simulated cases (figures 3 to 5 and 8 to 10)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bionomic.analysis.equilibria import equilibrium
+from bionomic.analysis.equilibria.optimum import worth
+from bionomic.analysis.figures.style import label, new_figure, pen, share_legend
+from bionomic.analysis.reproduce.findings import Findings
+from bionomic.scenarios.record import Record
+from bionomic.scenarios.running import run_once
+from bionomic.scenarios.study import Study
+
+DAMAGE = {
+    "fleets.passive.damage": {"scale": 10, "exponent": 1.5},
+    "fleets.trawl.damage": {"scale": 2, "exponent": 2},
+}
+MONEY = "thousand € a year"
+_LOW_COST = {"fleets.passive.cost": 0.35 * 350, "fleets.trawl.cost": 0.35 * 450}
+_APART: dict[str, Any] = {"ecosystem.links": []}
+_SLOW = {
+    f"fleets.{f}.behavior.{way}": 1.5e-5 for f in ("passive", "trawl") for way in ("entry", "exit")
+}
+_VESSELS = "vessels in each fleet"
+
+
+def runs() -> Findings:
+    """The cases with investment."""
+    found = Findings()
+    for number, title, name, changes in (
+        (3, "Two species, high cost", "baltic", {}),
+        (4, "With seals, low cost", "baltic-seals", _LOW_COST),
+    ):
+        figure, (ax,) = new_figure(size=(6.4, 4))
+        stocks = _run(name, changes, 100)["stocks"]
+        for index, stock in enumerate(("herring", "cod")):
+            rows = stocks[stocks.stock == stock]
+            ax.plot(rows.year, rows.biomass, label=stock, **pen(index))
+        label(ax, title, "year", "biomass (t)").set_ylim(0)
+        ax.legend()
+        found.draw(f"figure-{number}", figure)
+    for case, name, changes, note in (
+        ("with seals", "baltic-seals", {}, "the paper: collapse, year not given"),
+        ("two species", "baltic", {}, "the paper: may collapse"),
+        ("no interaction", "baltic", _APART, "never, as in the paper"),
+        ("tenfold slower entry", "baltic", _SLOW, "DIFFERS: the paper says slow entry avoids it"),
+    ):
+        stocks = _run(name, _LOW_COST | changes, 600)["stocks"]
+        year = stocks.query("stock == 'herring' and biomass == 0").year.min()
+        found.compare(f"Low cost, {case}: year herring is gone", None, year, note)
+
+    totals = _run("baltic", _LOW_COST | DAMAGE, 50)["fleets"].groupby("year")
+    figure, (ax,) = new_figure(size=(6.4, 4))
+    for index, key in enumerate(("revenue", "profit", "damage")):
+        ax.plot(totals[key].sum(), label=key, **pen(index))
+    label(ax, "Investment at low cost, with damage", "year", MONEY).legend()
+    found.draw("figure-9", figure)
+    return found
+
+
+def steady_states(size: int = 100) -> Findings:
+    """The cases in which both fleets have the same, given effort."""
+    found = Findings()
+    found.notes.append(
+        "The paper gives its cases as figures, with no values for damage or non-market value. "
+        "Ours are assumptions: damage 10·V^1.5 (passive) and 2·V² (trawl), seals 100·√x. "
+        "So figures 5 and 7-10 can agree in shape only."
+    )
+    no_value = {"stocks.seal": None}
+    webs = {
+        "no interaction": ("baltic", _APART | DAMAGE),
+        "two species": ("baltic", DAMAGE),
+        "with seals": ("baltic-seals", no_value),
+    }
+    for case, (name, changes) in webs.items():
+        msy = equilibrium(Study.load(name, changes).base, "msy", proportional=True)
+        found.compare(f"MSY, {case}: {_VESSELS}", None, msy["fleets"]["trawl"]["effort"])
+    mey = equilibrium(Study.load("baltic").base, "mey", proportional=True)
+    share = 100 * mey["rent"] / _curves("baltic", {}, size).revenue.max()
+    found.compare("Most rent, % of the top revenue", 20, share, "the paper says about 20")
+
+    low_cost = {case: (name, changes | _LOW_COST) for case, (name, changes) in webs.items()}
+    forage = {
+        "forage unharmed": ("baltic-forage", {"stocks.forage": None}),
+        "forage damaged": ("baltic-forage", {}),
+    }
+    seals: dict[str, Any] = {"with seals": ("baltic-seals", dict.fromkeys(DAMAGE))}
+    for number, cases, keys in (
+        (5, low_cost, ("revenue", "net value")),
+        (8, forage, ("revenue", "profit")),
+        (10, seals, ("revenue", "profit", "non-market value", "net value")),
+    ):
+        figure, axes = new_figure(len(keys))
+        for index, (case, (name, changes)) in enumerate(cases.items()):
+            curves = _curves(name, changes, size)
+            for ax, key in zip(axes, keys, strict=True):
+                ax.plot(curves[key], label=case, **pen(index))
+        for ax, key in zip(axes, keys, strict=True):
+            ax.axhline(0, color="0.7", linewidth=0.8)
+            label(ax, f"{key.capitalize()} in the steady state", _VESSELS, MONEY)
+        share_legend(figure)
+        found.draw(f"figure-{number}", figure)
+    return found
+
+
+def _run(name: str, changes: Mapping[str, Any], years: int) -> Mapping[str, pd.DataFrame]:
+    study = Study.load(name).only(["open-access"]).changed({**changes, "years": years})
+    return Record.of(study, [("open-access", 0, run_once(study, "open-access", 0))]).tables
+
+
+def _curves(name: str, changes: Mapping[str, Any], size: int) -> pd.DataFrame:
+    """Steady flows by vessels in each fleet, up to where a species is lost."""
+    setup = Study.load(name).only(["open-access"]).changed(changes).base
+    fishery, rows = setup.fishery(), {}
+    for vessels in np.linspace(0, 300, size + 1):
+        fleets = setup.deployments(efforts=dict.fromkeys(setup.fleets, vessels))
+        outcome = fishery.settle(fleets)
+        if not outcome.biomass.all():
+            break
+        rows[vessels] = {
+            "revenue": vessels * sum(earned.revenue.sum() for earned in outcome.earnings),
+            "profit": worth(fishery, fleets, outcome, "rent"),
+            "non-market value": fishery.stocks.nonmarket_value(outcome.biomass).sum(),
+            "net value": worth(fishery, fleets, outcome, "net-value"),
+        }
+    return pd.DataFrame.from_dict(rows, orient="index")
