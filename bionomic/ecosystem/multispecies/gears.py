@@ -16,22 +16,15 @@ _NEEDS = {
 }
 
 
-def read_gears(table: Table | None, species: Species, mass: Floats) -> dict[str, Floats]:
-    """Each gear's catchability × selectivity over all components. Its defaults join the
-    species'.
-    """
-    if table is None and not (species.has("gear") or species.has("sel_func")):
-        return {"knife_edge_gear": (mass >= species.column("w_mat")).ravel().astype(float)}
-    table = species.table if table is None else table
+def check_gears(table: Table, known: list[str]) -> tuple[Sheet, list[str]]:
+    """The checked table and each row's gear. It needs only the species' names."""
     caught = [str(name) for name in table.texts("species")]
     given = table.texts("gear") if table.find("gear") else [None] * len(table)
     names = [gear or name for gear, name in zip(given, caught, strict=True)]
     sheet = Sheet(table, [f"{gear} on {name}" for gear, name in zip(names, caught, strict=True)])
     for row, name in enumerate(caught):
-        if name not in species.names:
-            sheet.faults.append(
-                table.fault(row, "species", unknown("species", name, species.names))
-            )
+        if name not in known:
+            sheet.faults.append(table.fault(row, "species", unknown("species", name, known)))
         elif sheet.names.index(sheet.names[row]) != row:
             sheet.faults.append(table.fault(row, "species", f"{sheet.names[row]} is repeated"))
     kinds = np.array(sheet.texts("sel_func", "knife_edge"))
@@ -49,7 +42,19 @@ def read_gears(table: Table | None, species: Species, mass: Floats) -> dict[str,
     sheet.refuse("l25", sheet["l25"] >= sheet["l50"], "must be below l50")
     sheet.refuse("l25_right", sheet["l25_right"] <= sheet["l50_right"], "must be above l50_right")
     sheet.raise_faults()
-    index = [species.names.index(name) for name in caught]
+    return sheet, names
+
+
+def read_gears(table: Table | None, species: Species, mass: Floats) -> dict[str, Floats]:
+    """Each gear's catchability × selectivity over all components. Its defaults join the
+    species'.
+    """
+    if table is None and not (species.has("gear") or species.has("sel_func")):
+        return {"knife_edge_gear": (mass >= species.column("w_mat")).ravel().astype(float)}
+    table = species.table if table is None else table
+    sheet, names = check_gears(table, species.names)
+    kinds = np.array(sheet.texts("sel_func", "knife_edge"))
+    index = [species.names.index(str(name)) for name in table.texts("species")]
     sheet.fill("knife_edge_size", species["w_mat"][index], kinds == "knife_edge")
     sheet.fill("catchability", 1)
     species.notes += sheet.notes
@@ -114,11 +119,11 @@ def read_interaction(table: Table | None, names: list[str]) -> Floats:
         )
     if faults:
         raise InputError(faults)
-    values = [table.numbers(header) for header in headers]
-    for header, column in zip(headers, values, strict=True):
-        table.refuse(
-            np.flatnonzero(~(np.isfinite(column) & (column >= 0))),
-            header,
-            "must be 0 or more, not {}",
+    sheet = Sheet(table, labels)
+    for header in headers:
+        sheet.refuse(
+            header, ~(np.isfinite(sheet[header]) & (sheet[header] >= 0)), "must be 0 or more"
         )
+    sheet.raise_faults()
+    values = [sheet[header] for header in headers]
     return np.ascontiguousarray(np.transpose(values)[np.ix_(rows, columns)])

@@ -11,17 +11,61 @@ ASSIMILATION, EGGS_PER_GRAM, MOST_RECRUITS, GRAZING = range(4)
 """The rows of `by_species`: α; ε/(2w), or infinite for constant recruitment; R_max; θᴿ."""
 MASS, WIDTH, RENEWAL, CAPACITY = range(4)
 """The rows of `grid`: x, Δx, and the resource's r and c."""
+_BLOCK = 8
+"""How many terms `slide` adds in one pass. Its inputs end in as many zeros."""
 
 
 @kernel
-def occupied(fish: Floats) -> Ints:
+def occupied(fish: Floats, least: Ints) -> Ints:
     """For each species, how many bins can hold fish after the step. The rest need no rates."""
-    tops = np.zeros(len(fish), np.int64)
+    tops = least.copy()
     for i in range(len(fish)):
-        for j in range(fish.shape[1]):
+        for j in range(least[i], fish.shape[1]):
             if fish[i, j] > 0:
                 tops[i] = j + 1
     return tops
+
+
+@kernel
+def first_filled(values: Floats) -> int:
+    for k in range(len(values)):
+        if values[k] != 0:
+            return k
+    return len(values)
+
+
+@kernel
+def slide(taps: Floats, signal: Floats, start: int, out: Floats) -> None:
+    """out[k] = Σ taps[t]·signal[t + k], for a signal that is zero before `start`."""
+    out[:] = 0
+    for t in range(first_filled(taps), len(taps) - _BLOCK, _BLOCK):
+        a, b, c, d = taps[t], taps[t + 1], taps[t + 2], taps[t + 3]
+        e, f, g, h = taps[t + 4], taps[t + 5], taps[t + 6], taps[t + 7]
+        # Whole blocks leave the vectorized loop no remainder.
+        high = min(len(out), len(signal) - _BLOCK - t)
+        low = max(0, high - (high - (start - t - _BLOCK) + _BLOCK - 1) // _BLOCK * _BLOCK)
+        x, total = signal[t + low :], out[low:]
+        for k in range(high - low):
+            near = a * x[k] + b * x[k + 1] + c * x[k + 2] + d * x[k + 3]
+            total[k] += near + e * x[k + 4] + f * x[k + 5] + g * x[k + 6] + h * x[k + 7]
+
+
+@kernel
+def mix(weights: Floats, rows: Floats) -> Floats:
+    """weights @ rows, four rows to a pass. BLAS would cost SciPy's import, and start threads."""
+    count, bins = rows.shape
+    mixed, blocked = np.zeros((count, bins)), count - count % 4
+    for i in range(count):
+        for p in range(0, blocked, 4):
+            a, b, c, d = weights[i, p], weights[i, p + 1], weights[i, p + 2], weights[i, p + 3]
+            for j in range(bins):
+                pair = a * rows[p, j] + b * rows[p + 1, j]
+                mixed[i, j] += pair + c * rows[p + 2, j] + d * rows[p + 3, j]
+        for p in range(blocked, count):
+            a = weights[i, p]
+            for j in range(bins):
+                mixed[i, j] += a * rows[p, j]
+    return mixed
 
 
 @kernel
@@ -39,29 +83,31 @@ def encounter(
     species, bins = fish.shape
     full = len(resource)
     below = full - bins
-    met, food = np.zeros((species, bins)), np.empty(full)
+    met, prey = np.zeros((species, bins)), mix(interaction, fish)
+    phi, padded = np.zeros(full + _BLOCK), np.zeros(bins - 1 + full + _BLOCK)
+    food, among_fish = padded[bins - 1 :], padded[bins - 1 + below :]
+    grams = grid[MASS] * grid[WIDTH]
+    fish_grams = grams[below:]
     for i in range(species):
+        grazing = by_species[GRAZING, i]
         for k in range(full):
-            food[k] = by_species[GRAZING, i] * resource[k]
-        among_fish = food[below:]
-        for p in range(species):
-            strength, prey = interaction[i, p], fish[p]
-            for j in range(bins):
-                among_fish[j] += strength * prey[j]
-        for k in range(full):
-            food[k] *= grid[MASS, k] * grid[WIDTH, k]
-        for j in range(tops[i]):
-            window, total = preference[i, bins - 1 - j :], 0.0
-            for k in range(len(window)):
-                total += window[k] * food[k]
-            met[i, j] = by_size[SEARCH, i, j] * total
+            food[k], phi[k] = grazing * resource[k] * grams[k], preference[i, k]
+        for j in range(bins):
+            among_fish[j] += prey[i, j] * fish_grams[j]
+        slide(phi, padded, bins - 1, met[i, : min(bins, -(-tops[i] // _BLOCK) * _BLOCK)])
+        for j in range(bins):
+            met[i, j] *= by_size[SEARCH, i, j]
     return met
 
 
 @kernel
 def hunger(met: Floats, by_size: Floats) -> Floats:
     """1 − f."""
-    return by_size[INTAKE] / (met + by_size[INTAKE])
+    hungry = np.empty(met.shape)
+    for i in range(len(met)):
+        for j in range(met.shape[1]):
+            hungry[i, j] = by_size[INTAKE, i, j] / (met[i, j] + by_size[INTAKE, i, j])
+    return hungry
 
 
 @kernel
@@ -91,23 +137,21 @@ def predation(
     species, bins = fish.shape
     full = grid.shape[1]
     below = full - bins
-    on_fish, on_resource, pressure = np.zeros((species, bins)), np.zeros(full), np.empty(full)
+    on_fish, on_resource, pressure = np.empty((species, bins)), np.zeros(full), np.empty(full)
+    phi, hunting = np.zeros(full + _BLOCK), np.zeros(bins + _BLOCK)
+    width, among_fish = grid[WIDTH, below:], pressure[below:]
     for i in range(species):
-        pressure[:] = 0
         for j in range(bins):
-            hunting = hungry[i, j] * by_size[SEARCH, i, j] * fish[i, j] * grid[WIDTH, below + j]
-            if hunting > 0:
-                window = preference[i, bins - 1 - j :]
-                for k in range(len(window)):
-                    pressure[k] += hunting * window[k]
+            hunting[bins - 1 - j] = hungry[i, j] * by_size[SEARCH, i, j] * fish[i, j] * width[j]
         for k in range(full):
-            on_resource[k] += by_species[GRAZING, i] * pressure[k]
-        among_fish = pressure[below:]
-        for p in range(species):
-            strength, prey = interaction[i, p], on_fish[p]
-            for j in range(bins):
-                prey[j] += strength * among_fish[j]
-    return on_fish, on_resource
+            phi[k] = preference[i, k]
+        slide(hunting, phi, first_filled(phi), pressure)
+        grazing = by_species[GRAZING, i]
+        for k in range(full):
+            on_resource[k] += grazing * pressure[k]
+        for j in range(bins):
+            on_fish[i, j] = among_fish[j]
+    return mix(interaction.T, on_fish), on_resource
 
 
 @kernel
@@ -142,7 +186,7 @@ def step(
     species, bins = by_size.shape[1:]
     size, below = species * bins, grid.shape[1] - bins
     fish, resource = state[:size].reshape(species, bins), state[size:]
-    tops = np.maximum(occupied(fish), last_bins)
+    tops = occupied(fish, last_bins)
     met = encounter(fish, resource, tops, by_size, by_species, grid, preference, interaction)
     hungry = hunger(met, by_size)
     spare = surplus(met, hungry, by_size, by_species)
@@ -156,16 +200,21 @@ def step(
             level = grid[RENEWAL, k] * grid[CAPACITY, k] / turnover
             after[size + k] = level + (resource[k] - level) * np.exp(-turnover * dt)
     courant = dt / grid[WIDTH, below:]
+    stays, growth, entering = np.empty(bins), np.empty(bins), np.empty(bins)
     for i in range(species):
+        fished, new, caught = fishing[i * bins :], after[i * bins :], catch[i * bins :]
+        for j in range(bins):
+            growth[j] = spare[i, j] * (1 - by_size[INVESTMENT, i, j])
+            deaths = eaten[i, j] + by_size[BACKGROUND, i, j] + fished[j]
+            stays[j] = 1 / (1 + dt * deaths + growth[j] * courant[j])
+        for j in range(bins):
+            entering[j] = courant[j] * stays[j]
+            stays[j] *= fish[i, j]
+        # Only this loop waits for the bin below, so it does as little as it can.
         inflow = productivity[i] / (1 / laid[i] + 1 / (by_species[MOST_RECRUITS, i] * habitat[i]))
-        for j in range(egg_bins[i], tops[i]):
-            c, growth = i * bins + j, spare[i, j] * (1 - by_size[INVESTMENT, i, j])
-            stays = 1 / (
-                1
-                + dt * (eaten[i, j] + by_size[BACKGROUND, i, j] + fishing[c])
-                + growth * courant[j]
-            )
-            density = (fish[i, j] + inflow * courant[j]) * stays
-            after[c] = density if density > 1e-250 else 0.0  # subnormal numbers are slow
-            catch[c], inflow = fishing[c] * dt * after[c], growth * density
+        for j in range(max(egg_bins[i], 0), tops[i]):
+            density = stays[j] + inflow * entering[j]
+            inflow = growth[j] * density
+            new[j] = density if density > 1e-250 else 0.0  # subnormal numbers are slow
+            caught[j] = fished[j] * dt * new[j]
     return after, catch

@@ -1,7 +1,7 @@
 """From the tables to the kernel's arrays."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -14,7 +14,7 @@ from bionomic.base.errors import Fault, InputError
 from bionomic.base.settings import Positive
 from bionomic.base.table import Table
 from bionomic.ecosystem.base import EcosystemSettings
-from bionomic.ecosystem.multispecies.gears import read_gears, read_interaction
+from bionomic.ecosystem.multispecies.gears import check_gears, read_gears, read_interaction
 from bionomic.ecosystem.multispecies.species import Species
 from bionomic.ecosystem.multispecies.spectrum import Biology, MultispeciesSpectrum
 
@@ -57,7 +57,24 @@ class MultispeciesSettings(EcosystemSettings):
 
     @cached_property
     def completed(self) -> Species:
-        return Species(self.species, self.n, self.p, self.slope)
+        """The species table with its defaults. The faults of all three tables come at once."""
+        names = self.species.names("species")
+        faults: list[Fault] = []
+
+        def attempt(read: Callable[..., Any], *arguments: Any) -> Any:
+            try:
+                return read(*arguments)
+            except InputError as error:
+                faults.extend(error.faults)
+
+        species: Species = attempt(Species, self.species, self.n, self.p, self.slope)
+        if self.interaction is not None:
+            attempt(read_interaction, self.interaction, names)
+        if self.gears is not None:
+            attempt(check_gears, self.gears, names)
+        if faults:
+            raise InputError(faults)
+        return species
 
     def notes(self) -> list[str]:
         _ = self.sea  # building fills in the last defaults

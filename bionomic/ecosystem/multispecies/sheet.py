@@ -16,6 +16,7 @@ class Sheet:
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._columns: dict[str, Floats] = {}
+        self._unreadable: set[str] = set()
 
     def __getitem__(self, name: str) -> Floats:
         if name not in self._columns:
@@ -25,6 +26,7 @@ class Sheet:
                     self._columns[name] = self.table.numbers(name)
             except InputError as error:
                 self.faults += error.faults
+                self._unreadable.add(name)
         return self._columns[name]
 
     def has(self, name: str) -> bool:
@@ -61,7 +63,8 @@ class Sheet:
             )
 
     def refuse(self, name: str, wrong: Bools, problem: str) -> None:
-        self.faults += [self.table.fault(int(i), name, problem) for i in np.flatnonzero(wrong)]
+        if name not in self._unreadable:  # else its cells only look empty
+            self.faults += [self.table.fault(int(i), name, problem) for i in np.flatnonzero(wrong)]
 
     def need(self, where: Bools, why: str, *names: str) -> None:
         for name in names:

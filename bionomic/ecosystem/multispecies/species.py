@@ -70,6 +70,12 @@ class Species(Sheet):
     def _sizes(self) -> None:
         if self.has("a") and self.has("b"):
             self._weights_from_lengths()
+        for size in _SIZES:
+            lost = np.isnan(self[f"w_{size}"]) & ~np.isnan(self[f"l_{size}"])
+            self.warnings += [
+                str(self.table.fault(int(i), f"l_{size}", "is not used without `a` and `b`"))
+                for i in np.flatnonzero(lost)
+            ]
         if not self.has("w_inf") and np.isnan(self["w_inf"]).all():
             source = "w_repro_max" if not np.isnan(self["w_repro_max"]).all() else "w_max"
             if not self.has(source) and np.isnan(self[source]).all():

@@ -46,7 +46,10 @@ class MultispeciesSpectrum(Ecosystem):
             steps_per_year,
             mass,
         )
-        self.biology = biology
+        # The feeding kernel's far tail is lost in rounding, and the sums skip its zeros.
+        phi = biology.preference
+        felt = phi > 1e-22 * phi.max(axis=1, keepdims=True)
+        self.biology = biology._replace(preference=phi * felt)
         self._to_biomass = np.tile(mass * width * scale, species)
         # Fish grow no further than the first bin in which all surplus goes to eggs.
         grows = biology.by_size[rates.INVESTMENT] < 1
