@@ -10,9 +10,8 @@ from bionomic.scenarios.study import Study
 from bionomic.scenarios.workers import Workers
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from bionomic.agents.vessel import Vessel
+    from bionomic.analysis.equilibria import Equilibrium
     from bionomic.analysis.optimize.result import Optimum
     from bionomic.analysis.sweep.table import Sweep
     from bionomic.api.results import Results
@@ -91,13 +90,14 @@ class Scenario:
         *,
         objective: str | None = None,
         proportional: bool = False,
-    ) -> dict[str, Any]:
+        players: int | None = None,
+    ) -> "Equilibrium":
         """The steady state at fixed, open-access, msy, mey or nash, as `equilibrium --json`
         gives it.
         """
         from bionomic.analysis.equilibria import equilibrium
 
-        return equilibrium(self._study.setup(regime), at, objective, proportional)
+        return equilibrium(self._study.setup(regime), at, objective, proportional, players)
 
     def externality(
         self, regime: str | None = None, *, map_over: Sequence[str] | None = None
@@ -106,49 +106,6 @@ class Scenario:
         from bionomic.analysis.externality import externality
 
         return externality(self._study.setup(regime), map_over)
-
-    def sweep(
-        self,
-        vary: Mapping[str, Any],
-        regimes: Sequence[str] | None = None,
-        *,
-        at: str | None = None,
-        samples: int | None = None,
-        progress: Callable[[int], None] | None = None,
-    ) -> "pd.DataFrame":
-        """Runs, or equilibria `at`, over each key's list of values or (low, high, count)."""
-        from bionomic.analysis.sweep import sweep
-
-        return sweep(self._study, vary, regimes, at, samples, progress)
-
-    def optimize(
-        self,
-        vary: Mapping[str, Any],
-        regime: str | None = None,
-        *,
-        objective: str = "rent",
-        floors: Mapping[str, float] | None = None,
-        versus: str | None = None,
-    ) -> dict[str, Any]:
-        """The best value of each key within its (low, high), with the agents responding."""
-        from bionomic.analysis.optimize import best_policy
-
-        return best_policy(self._study, vary, regime, objective, floors, versus)
-
-    def optimize_path(
-        self,
-        horizon: int,
-        *,
-        objective: str = "rent",
-        max_effort: float | None = None,
-        floors: Mapping[str, float] | None = None,
-    ) -> dict[str, Any]:
-        """The yearly efforts with the most present value, that leave the stocks as they were."""
-        from bionomic.analysis.effort_path import best_path
-        from bionomic.analysis.optimize import check_floors
-
-        check_floors(self._study, floors or {})
-        return best_path(self._study.base, horizon, objective, max_effort, floors)
 
     def sweep(
         self,

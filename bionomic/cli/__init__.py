@@ -37,8 +37,6 @@ app.command("sweep")(sweep.sweep)
 app.command("optimize")(optimize.optimize)
 app.command("externality")(externality.externality)
 app.command("reproduce")(reproduce.reproduce)
-app.command("sweep")(sweep.sweep)
-app.command("optimize")(optimize.optimize)
 app.command("schema")(schema.schema)
 
 

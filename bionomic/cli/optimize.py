@@ -17,8 +17,7 @@ from bionomic.cli.options import (
     open_scenario,
     resumable,
 )
-from bionomic.cli.output import print_json, print_table, progress_bar, remark
-from bionomic.cli.sweep import print_frame
+from bionomic.cli.output import print_frame, print_json, print_table, progress_bar, remark
 
 if TYPE_CHECKING:
     from bionomic.analysis.optimize.result import Optimum
@@ -78,7 +77,11 @@ def optimize(
     if (plan or at) and (replicates is not None or seed is not None):
         raise InputError("--replicates and --seed have a meaning only where runs are judged")
     loaded = open_scenario(scenario, assignments, years=years, seed=seed, replicates=replicates)
-    options = {"objective": objective, "floors": _floors(floor or []), "against": against}
+    options: dict[str, Any] = {
+        "objective": objective,
+        "floors": _floors(floor or []),
+        "against": against,
+    }
     options |= {"points": points, "at": at, "max_effort": max_effort, "start": start}
     options |= {"restore": restore, "starts": starts}
     bounds = parse_vary(vary or [])
@@ -122,9 +125,11 @@ def _show(best: "Optimum") -> None:
         for name in dict.fromkeys([best.objective, *_SHOWN, *stocks])
         if name in best.measures
     ]
-    print_table([f"the most {measure_name(best.objective, {})}", best.regime], rows)
+    if best.at_constant_effort is not None:
+        rows.insert(1, ["  at constant effort", number(best.at_constant_effort)])
+    print_table([f"the most {best.objective.replace('_', ' ')}", best.regime], rows)
     if best.frontier is not None:
         print()
-        print_frame(best.frontier[[*best.settings, best.against, best.objective]], "Frontier")
+        print_frame(best.frontier[[*best.settings, best.against, best.objective]])
     for note in best.notes:
         print(note)

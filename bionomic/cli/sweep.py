@@ -1,6 +1,6 @@
 """`bionomic sweep`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -10,6 +10,7 @@ from bionomic.cli.options import (
     Jobs,
     Json,
     Out,
+    Regimes,
     Resume,
     ScenarioName,
     Scheduler,
@@ -17,12 +18,7 @@ from bionomic.cli.options import (
     open_scenario,
     resumable,
 )
-from bionomic.cli.output import print_json, print_table, progress_bar, remark, warn
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_MOST_ROWS = 60
+from bionomic.cli.output import print_frame, print_json, progress_bar, remark, warn
 
 
 def sweep(
@@ -40,9 +36,7 @@ def sweep(
         str | None,
         typer.Option(help="Solve in place of running: fixed, open-access, msy, mey or nash."),
     ] = None,
-    regime: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only this regime. Repeatable.")
-    ] = None,
+    regime: Regimes = None,
     measure: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Show and draw this. Repeatable.")
     ] = None,
@@ -85,18 +79,3 @@ def sweep(
     remark(f"Figure: {out / 'sweep.png'}")
     if len(failures):
         warn(f"{len(failures):,} of {len(table):,} failed; the first: {failures['error'].iloc[0]}")
-
-
-def print_frame(frame: "pd.DataFrame", title: str = "") -> None:
-    """The first rows of a table, with the numbers of each column lined up."""
-    from bionomic.analysis.comparison import number
-
-    def cells(column: Any) -> list[str]:
-        if column.dtype.kind != "f":
-            return [str(cell) for cell in column.fillna("–")]
-        return [number(cell, column.abs().max()) for cell in column]
-
-    columns = [cells(column) for _, column in frame.head(_MOST_ROWS).items()]
-    print_table(list(frame), list(zip(*columns, strict=True)), title, left=0)
-    if len(frame) > _MOST_ROWS:
-        print(f"… and {len(frame) - _MOST_ROWS:,} more rows")

@@ -23,6 +23,8 @@ class Course:
         fishery = setup.fishery()
         self.sea, self._stocks, self.start = fishery.sea, fishery.stocks, state
         self._units = [one._replace(effort=_mix(one.effort)) for one in deployments]
+        self.given = np.array([one.effort.sum() for one in deployments])
+        """Each fleet's effort before the plan."""
         self._fleets = fleets = [one.business for one in deployments]
         self.reach = np.array([one.mortality for one in self._units])
         """The fishing mortality of a unit of each fleet's effort."""

@@ -35,7 +35,10 @@ def draw(best: "Optimum") -> Figure:
 
 def _paths(ax: Axes, plan: pd.DataFrame, prefix: str, style: str) -> None:
     for index, name in enumerate(name for name in plan if name.startswith(prefix)):
+        dashes = {"linestyle": "--"} if index % 2 else {}  # fleets often pulse together
         text = plain(name.removeprefix(prefix))
-        ax.plot(plan["year"], plan[name].ffill(), label=text, drawstyle=style, **pen(index))
+        ax.plot(
+            plan["year"], plan[name].ffill(), label=text, drawstyle=style, **pen(index) | dashes
+        )
     ax.set_ylim(0, ax.get_ylim()[1] * 1.15)
     ax.legend(frameon=False, fontsize=8, ncols=4, loc="upper center")

@@ -1,4 +1,4 @@
-"""The best path of effort for a sole owner. Pulse fishing has many local optima, so it starts often."""
+"""A sole owner's best path of effort, from many starts: pulse fishing has many local optima."""
 
 import math
 from collections.abc import Mapping
@@ -102,12 +102,15 @@ class PlanSearch:
                 self._points,
             )
         best = edge[0] if edge else best
+        course = self._course()
+        steady = np.tile(course.given, (len(best.efforts), 1))
         return Optimum(
             self._study.document,
             self._goal.measure,
             best.measures,
             regime=self._regime or "",
             plan=self._frame(best),
+            at_constant_effort=self._totals(course, steady)[self._goal.measure],
             against=self._against,
             frontier=pd.DataFrame(one.measures for one in edge) if edge else None,
             notes=notes,
@@ -182,13 +185,16 @@ class PlanSearch:
             options={"maxiter": _MOST_ITERATIONS, "ftol": 1e-9},
         )
         end = found.x.tobytes()
-        totals = (self._weights * course.follow(efforts(end))[1][:, :flows]).sum(axis=0)
         return {
             "efforts": efforts(end),
-            "measures": dict(zip(_TOTALS, totals.tolist(), strict=True)),
+            "measures": self._totals(course, efforts(end)),
             "feasible": bool(values(end)[1:].min(initial=0) > -_TOLERANCE),
             "converged": bool(found.success),
         }
+
+    def _totals(self, course: Course, efforts: Floats) -> dict[str, float]:
+        totals = (self._weights * course.follow(efforts)[1][:, : len(FLOWS)]).sum(axis=0)
+        return dict(zip(_TOTALS, totals.tolist(), strict=True))
 
     def _frame(self, plan: Plan) -> pd.DataFrame:
         """Biomass is as at the start of the year, so a last row holds what the plan leaves."""
@@ -208,7 +214,9 @@ class PlanSearch:
             notes[0] += " They end at different local optima, so more starts may do better."
         for name, most, effort in zip(setup.fleets, self._most, best.efforts.T, strict=True):
             if most and (years := int((effort > most * (1 - _TOLERANCE)).sum())):
-                notes.append(f"{name} is at its maximum effort, {most:.4g}, in {years} years.")
+                notes.append(
+                    f"{name} is at its maximum effort, {most:.4g}, in {years} of the years."
+                )
         if not self._least[-1].any():
             notes.append("Nothing values what is left at the end: consider floors, or restoring.")
         later = study.timelines[self._regime] if self._regime else ()

@@ -26,6 +26,8 @@ class Optimum:
     """Every setting that the search tried."""
     plan: pd.DataFrame | None = None
     """A row a year, with each fleet's effort and each stock's biomass."""
+    at_constant_effort: float | None = None
+    """Beside a plan, the objective if the efforts of its start never changed."""
     against: str | None = None
     frontier: pd.DataFrame | None = None
     notes: list[str] = field(default_factory=list)
@@ -36,7 +38,16 @@ class Optimum:
 
     def to_dict(self) -> dict[str, Any]:
         """As `optimize --json` gives it."""
-        names = ("objective", "value", "regime", "settings", "measures", "against", "notes")
+        names: tuple[str, ...] = (
+            "objective",
+            "value",
+            "regime",
+            "settings",
+            "measures",
+            "against",
+            "notes",
+        )
+        names += ("at_constant_effort",) if self.plan is not None else ()
         frames = {"plan": self.plan, "frontier": self.frontier}
         return {name: getattr(self, name) for name in names} | {
             name: None if frame is None else frame.to_dict("records")

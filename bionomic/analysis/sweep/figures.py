@@ -94,7 +94,7 @@ def _maps(table: pd.DataFrame, keys: Sequence[str], names: dict[str, str]) -> Fi
         else:
             _kinds(ax, cells.first().unstack(), list(table[measure].dropna().unique()))
         failed = rows[rows["error"] != ""]
-        ax.plot(failed[keys[0]], failed[keys[1]], "x", color="0.5", markersize=3, clip_on=False)
+        ax.plot(failed[keys[0]], failed[keys[1]], "x", color="0.5", markersize=4)
         label(ax, ": ".join(filter(None, [regime, names[measure]])), *keys)
     return figure
 
