@@ -112,7 +112,7 @@ def _numbers(table: Table, role: str, header: str) -> Floats:
 
     refuse(np.abs(values) > 1e30, "{} is too large")
     if role in ("year", "catch"):
-        refuse(np.isnan(values), f"is empty, but every row needs a {role}")
+        refuse(np.isnan(values), f"needs a {role}; to leave out years, use --where year=FROM..TO")
     if role == "year":
         refuse(values != np.round(values), "should be a whole year, not {}")
     if role == "index":

@@ -25,7 +25,7 @@ def fit_figure(history: History, fit: WebFit) -> Figure:
         right.axhline(0, color="0.5", linewidth=0.8)
         right.vlines(years, 0, stock.residuals, color=COLORS[0], linewidth=0.8)
         right.plot(years, stock.residuals, "o", color=COLORS[0], markersize=3)
-        label(left, name, "year", "mass")
+        label(left, "", "year", "mass").set_title(name, loc="left", fontsize=10, parse_math=False)
         label(right, f"residuals (σ = {stock.sigma:.3g})", "year", "ln(index / fitted)")
         for ax in (left, right):
             ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
