@@ -18,12 +18,13 @@ def equilibrium(
     proportional: Annotated[
         bool, typer.Option("--proportional", help="At msy or mey: keep the fleets' mix.")
     ] = False,
+    players: Annotated[int | None, typer.Option(help="At nash: the owners of each fleet.")] = None,
     assignments: Assignments = None,
     as_json: Json = False,
 ) -> None:
     """Solve for a steady state of sea and fleets."""
     found = open_scenario(scenario, assignments).equilibrium(
-        at, regime, objective=objective, proportional=proportional
+        at, regime, objective=objective, proportional=proportional, players=players
     )
     if as_json:
         print_json(found)
@@ -59,6 +60,8 @@ def _show(found: dict[str, Any]) -> None:
     print(f"\nRent {number(found['rent'], scale)}; net value {number(found['net_value'], scale)}.")
     for stocks, price in found["lease_prices"].items():
         print(f"Quota of {stocks} leases for {number(price)}.")
+    if found.get("joint_stability"):
+        print(f"With entry and exit, sea and fleets together are a {found['joint_stability']}.")
     if found["at"] == "nash":
         print(f"Loss against cooperation: {number(found['loss'], scale)}.")
         for one in found["solutions"]:

@@ -16,15 +16,17 @@ from bionomic.base.arrays import Floats
 from bionomic.base.errors import InputError, SolverError
 
 
-def nash(run: LongRun) -> dict[str, Any]:
-    """Every solution found, that with the most species first. A fleet is one player unless it
-    says.
+def nash(run: LongRun, players: int | None = None) -> dict[str, Any]:
+    """Every solution found, that with the most species first.
+
+    Each fleet has `players` owners, else those of its behavior, else one.
     """
     teams = []
     for one in (one for one in run.given if seeks_profit(one.business)):
         behavior = one.business.settings.behavior
         rule = behavior if isinstance(behavior, Nash) else Nash()
-        teams.append(Team.sharing(one.business, one.effort, rule.players, rule.choose_target))
+        owners = players or rule.players
+        teams.append(Team.sharing(one.business, one.effort, owners, rule.choose_target))
     if not teams:
         raise InputError("a game needs a fleet with a `cost` and a `price`")
     game = Game(run.fishery, teams)
@@ -47,7 +49,7 @@ def nash(run: LongRun) -> dict[str, Any]:
         )
     if first["scope"] == "local":
         first["notes"].append("This solution is only local: a player would gain by a large change.")
-    players, first_to_go = critical_players(run, played[: len(teams)], played[len(teams) :])
+    critical, first_to_go = critical_players(run, played[: len(teams)], played[len(teams) :])
     run.press(np.zeros(run.limit_count))
     together = optimum(run, "rent")
     most = worth(run.fishery, together, run.fishery.settle(together), "rent")
@@ -57,7 +59,7 @@ def nash(run: LongRun) -> dict[str, Any]:
         "solutions": [{key: one[key] for key in keys} for one, _ in described],
         "cooperative_rent": most,
         "loss": most - first["rent"],
-        "critical_players": players,
+        "critical_players": critical,
         "critical_species": first_to_go,
     }
 

@@ -89,7 +89,10 @@ def open_access(run: LongRun) -> list[Deployment]:
             np.repeat([z, e / len(used)], [limits, len(used)])
             for z, e in product((0.5, 3, 0), (0.02, 0.1, 0.3))
         )
-        solutions = (complementary(of_those_in_use, guess) for guess in (start, *retries))
+        # A quota also has a steady state in which the stock is too thin to fill it. Start from a
+        # full sea and a pressing limit, to find the one that the quota is meant to hold.
+        guesses = (*retries, start) if limits and len(used) == 1 else (start, *retries)
+        solutions = (complementary(of_those_in_use, guess) for guess in guesses)
         found = next((one for one in solutions if one is not None), None)
         if (
             found is None and len(used) < len(owner) <= 8
