@@ -42,9 +42,12 @@ class Table:
         for name in names:
             if name in self.columns:
                 return name
-            for header in self.columns:
-                if fold(header) == fold(name):
-                    return header
+            alike = [header for header in self.columns if fold(header) == fold(name)]
+            if len(alike) > 1:
+                problem = f"columns {alike[0]!r} and {alike[1]!r} could both be {name!r}"
+                raise InputError([Fault(self.source, problem)])
+            if alike:
+                return alike[0]
         return None
 
     def header(self, *names: str) -> str:

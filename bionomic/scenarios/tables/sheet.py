@@ -1,144 +1,178 @@
-"""Find the table in a grid of cells: its header, its rows, and the style of its numbers."""
+"""Find the table in a grid of cells: its header, its rows and its columns."""
 
+import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import NamedTuple
 
+from bionomic.base import limits
 from bionomic.base.errors import Fault, InputError
 from bionomic.base.table import Cell, Table
 from bionomic.scenarios.tables import numbers
+from bionomic.scenarios.tables.cells import MISSING, TOTAL, trimmed, unescape
 
-Grid = list[tuple[int, list[Cell]]]
-"""Rows with their numbers in the file."""
-
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<na>", "-", "–", "—"}
-_DEFUSED = re.compile(r"' *[=+\-@'\t\r]|'[^']*$")
-
-
-def clean(text: str) -> str | None:
-    text = text.strip().strip("\u200b\ufeff")
-    if text.lower() in _MISSING:
-        return None
-    if text[0] == "'" and _DEFUSED.match(text):  # a spreadsheet's mark for plain text
-        return text[1:]
-    return text.replace("−", "-") if text[0] == "−" else text
+_LOOK = 200
+"""Rows in which to look for the header."""
+_NOTE = re.compile(r"[*#†(]|(?:sources?|notes?|remarks?|units?)\b", re.I)
 
 
-def table_in(
-    rows: Iterable[tuple[int, list[Cell]]], source: str, decimal: str | None, usual: str | None
-) -> Table:
-    """`decimal` is the user's word on the decimal mark, and `usual` the file type's, if any."""
-    grid = [(line, cells) for line, cells in rows if _filled(cells)]
-    grid = [row for row in grid if not (str(row[1][0]).startswith("# ") and _filled(row[1]) < 3)]
-    start = _header_row(grid)
-    if start is None or start == len(grid) - 1:
-        raise InputError([Fault(source, "has no table with a header and at least one row")])
-    (line, header), body = grid[start], _without_notes(grid[start + 1 :], _filled(grid[start][1]))
-    if (
-        header[0]
-        and header[-1]
-        and all(len(cells) == len(header) + 1 and cells[-1] for _, cells in body[:1])
-    ):
-        names = [cells[0] for _, cells in body]
-        counted = all(
-            str(name).isdigit() and int(str(name)) < 1000 for name in names
-        ) or not numbers.marks(str(names[0]))
-        if counted and all(len(cells) == len(header) + 1 for _, cells in body):
-            header = [None, *header]  # R leaves out the header of its row names
-    columns: dict[str, list[Cell]] = {}
-    for c in range(max(len(header), *(len(cells) for _, cells in body))):
-        name = _text(header[c]) if c < len(header) else ""
-        column = [cells[c] if c < len(cells) else None for _, cells in body]
-        first = next((i for i, cell in enumerate(column) if cell is not None), None)
-        if not name and first is None:
+class Number(str):
+    """A workbook's number, in the plain form whatever the style of the text around it."""
+
+
+class Grid(NamedTuple):
+    """A file's rows as text, from row 1 on. An empty cell is ""."""
+
+    rows: list[list[str]]
+    points_are_usual: bool = False
+    """Whether 1.234 has a decimal point unless the file shows otherwise."""
+    quoted: bool = False
+    """Whether rows start with a quotation mark, as R writes them."""
+    aligned: bool = False
+    """Whether spaces part the cells, so that an empty cell leaves no trace."""
+    typed: bool = False
+    """Whether some cells are a `Number`."""
+
+
+def check_size(cells: int) -> None:
+    if cells > limits.TABLE_CELLS:
+        raise ValueError(f"has more than the limit of {limits.TABLE_CELLS:,} cells")
+
+
+def table_in(grid: Grid, source: str, decimal: str | None) -> Table:
+    """`decimal` is the user's word on the decimal mark."""
+    lines = [line for line, row in enumerate(grid.rows, 1) if _has_content(row)]
+    start = _header_row([trimmed(grid.rows[line - 1]) for line in lines[:_LOOK]], lines)
+    if start >= len(lines) - 1:
+        raise ValueError("has no table with a header and at least one row")
+    top, header = lines[start], trimmed(grid.rows[lines[start] - 1])
+    lines = _without_notes(grid, lines[start + 1 :], header)
+    body = [grid.rows[line - 1] for line in lines]
+    check_size(len(body) * max(len(header), max(map(len, body))))
+    if _lacks_corner(header, body, grid.quoted):
+        header = ["", *header]
+    if grid.aligned:
+        for line, row in zip(lines, body, strict=True):
+            if _extent(row) < _extent(header):
+                raise ValueError(f"row {line} is short of a value; write NA for an empty cell")
+    table = Table(source, {}, lines)
+    columns = zip_longest(*body, fillvalue="")
+    for place, (name, texts) in enumerate(zip_longest(header, columns), 1):
+        name, cells = unescape(name or ""), _cells(texts or [""] * len(body), grid.typed)
+        if not name and cells.count(None) == len(cells):
             continue
-        if not name and columns:
+        if not name and table.columns:
+            index = next(i for i, cell in enumerate(cells) if cell is not None)
             problem = (
-                f"has a value under no header ({column[first or 0]!r}); is there "
-                "a stray delimiter, or a decimal comma?"
+                f"has a value under no header ({cells[index]!r}); "
+                "is there a stray delimiter, a decimal comma, or a header missing?"
             )
-            raise InputError(
-                [Fault(f"{source}, row {body[first or 0][0]}, column {c + 1}", problem)]
-            )
-        if name in columns:
-            raise InputError([Fault(f"{source}, row {line}", f"has two columns named {name!r}")])
-        columns[name] = column
-    return _with_plain_numbers(Table(source, columns, [line for line, _ in body]), decimal, usual)
+            raise InputError([table.fault(index, str(place), problem)])
+        if name in table.columns:
+            raise InputError([Fault(f"{source}, row {top}", f"has two columns named {name!r}")])
+        table.columns[name] = cells
+    numbers.make_plain(table, decimal, grid.points_are_usual)
+    table = _without_total(table)
+    for cells in table.columns.values():
+        if grid.typed:
+            cells[:] = [as_text(cell) for cell in cells]
+        if "'" in "".join(filter(None, cells)):  # type: ignore[arg-type]
+            cells[:] = [cell and unescape(str(cell)) for cell in cells]
+    return table
 
 
-def _filled(cells: list[Cell]) -> int:
-    return len(cells) - cells.count(None)
+def as_text(cell: Cell) -> str | None:
+    """A number in the plain form, with all its digits."""
+    return cell if cell is None or isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
-def _text(cell: Cell) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else cell or ""
+def _cells(texts: Sequence[str], typed: bool) -> list[Cell]:
+    cells: list[Cell] = [None if text in MISSING else text for text in trimmed(texts)]
+    if typed:
+        return [float(t) if isinstance(t, Number) else c for t, c in zip(texts, cells, strict=True)]
+    return cells
 
 
-def _header_row(grid: Grid) -> int | None:
-    """Titles above the header are much narrower than the table."""
-    widths = [_filled(cells) for _, cells in grid[:200]]
-    if not widths:
-        return None
-    typical = max(Counter(widths).items(), key=lambda item: (item[1], item[0]))[0]
-    least = min(max(2, typical - 1), max(widths))
-    for index, (_, cells) in enumerate(grid[:200]):
-        following = widths[index + 1 : index + 2]
-        all_text = all(
-            isinstance(c, str) and not numbers.marks(c)
-            for _, row in grid[index + 1 : index + 2]
-            for c in row
-            if c is not None
-        )
-        leads_a_header = (
-            all_text
-            and following
-            and following[0] > _filled(cells)
-            and cells[0] is not None
-            and len(grid) > index + 2
-        )
-        if widths[index] >= least and not leads_a_header:
-            return index
-    return None
+def _has_content(row: list[str]) -> bool:
+    """Neither empty nor a comment. A lone # may head a column of row numbers."""
+    text = "".join(row).strip()
+    return bool(text) and not (text[0] == "#" and row[0].startswith(("# ", "##")))
 
 
-def _without_notes(body: Grid, width: int) -> Grid:
-    """Drop a source or remark under the table: one cell of several words, in a wider table."""
-    end = len(body)
-    while end > 1 and width > 1 and _filled(body[end - 1][1]) == 1:
-        note = next(cell for cell in body[end - 1][1] if cell is not None)
-        if not (isinstance(note, str) and (":" in note or note.count(" ") > 2)):
+def _filled(row: list[str]) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+def _extent(row: list[str]) -> int:
+    return max((place for place, cell in enumerate(row, 1) if cell.strip()), default=0)
+
+
+def _wordy(row: list[str]) -> bool:
+    return not any(numbers.marks(cell) or cell in MISSING for cell in row if cell)
+
+
+def _header_row(rows: list[list[str]], lines: list[int]) -> int:
+    """Titles are narrower than the table, or stand above a row that is more like a header."""
+    widths = [_filled(row) for row in rows]
+    counts = Counter(width for width in widths if width > 1)
+    usual = max(counts, key=lambda width: (counts[width], width), default=1)
+    for index, row in enumerate(rows[:-1]):
+        below = rows[index + 1]
+        beside_corner = usual == 2 and not row[0] and below[0] and _extent(row) == 2
+        if widths[index] < min(usual, max(2, usual - 1)) and not beside_corner:
+            continue
+        later = range(index + 1, min(index + 10, len(rows) - 1))
+        rival = next((i for i in later if _extent(rows[i]) > _extent(row)), None)
+        if rival and widths[index] < usual and _wordy(rows[rival]):
+            continue
+        set_apart = lines[index + 1] > lines[index] + 1 and widths[index + 1] >= widths[index]
+        if set_apart and later and _wordy(below) and not any(map(_wordy, rows[index + 2 :][:3])):
+            continue
+        return index
+    return len(rows)
+
+
+def _without_notes(grid: Grid, lines: list[int], header: list[str]) -> list[int]:
+    """Drop sources and remarks under the table. What could be a row of data stays."""
+    first = next(place for place, name in enumerate(header) if name)
+    leaders = [trimmed(grid.rows[line - 1])[first:][:1] for line in lines[:3]]
+    numbered = all(cell and numbers.marks(cell[0]) for cell in leaders[: max(1, len(lines) - 1)])
+    end, width = len(lines), _filled(header)
+    for index in range(len(lines) - 1, max(0, len(lines) - 30), -1):
+        note, *rest = filter(None, trimmed(grid.rows[lines[index] - 1]))
+        set_apart = lines[index] > lines[index - 1] + 1
+        marked = bool(_NOTE.match(note)) or ": " in note
+        prose = marked or note.count(" ") > 1
+        if len(rest) + 1 >= width and not (marked and set_apart):
             break
-        end -= 1
-    return body[:end]
+        if numbers.marks(note) or (rest and not prose):
+            break
+        if (prose and (set_apart or numbered)) or (marked and not rest):
+            end = index
+    return lines[:end]
 
 
-def _with_plain_numbers(table: Table, decimal: str | None, usual: str | None) -> Table:
-    texts = {
-        name: [c for c in cells if isinstance(c, str)] for name, cells in table.columns.items()
-    }
-    own = {name: numbers.evidence(cells) for name, cells in texts.items()}
-    in_file = set().union(*own.values())
-    for name, cells in table.columns.items():
-        needed = {decimal} if decimal else own[name] or in_file
-        if len(needed) != 1:
-            doubtful = (
-                i
-                for i, c in enumerate(cells)
-                if isinstance(c, str) and (numbers.is_ambiguous(c) or own[name])
-            )
-            index = next(doubtful, None)
-            # In a comma-separated file a bare point is a decimal point; a quoted comma is not sure.
-            if index is not None and not (usual == "." and not any("," in c for c in texts[name])):
-                problem = (
-                    "the column mixes decimal points and commas"
-                    if own[name]
-                    else f"{cells[index]!r} may have a decimal mark or a thousands separator"
-                )
-                table.doubts[name] = table.fault(
-                    index, name, f'{problem}; say which with the option decimal = "." or ","'
-                )
-                continue
-        mark = min(needed) if len(needed) == 1 else "."
-        if mark == "," or not all(c.replace(".", "", 1).isdigit() for c in texts[name]):
-            cells[:] = [numbers.plain(c, mark) if isinstance(c, str) else c for c in cells]
+def _lacks_corner(header: list[str], body: list[list[str]], quoted: bool) -> bool:
+    """R's write.table gives its row names no header."""
+    width = len(header) + 1
+    if not (header[0] and header[-1] and all(len(row) == width for row in body)):
+        return False
+    names = trimmed(row[0] for row in body)
+    if len(set(names)) < len(names) or not any(row[-1].strip() for row in body):
+        return False
+    counting = all(name.isdecimal() for name in names) and len(names[0]) < 4
+    return quoted or counting or names in (header, trimmed(row[1] for row in body))
+
+
+def _without_total(table: Table) -> Table:
+    """Drop a last row that is called Total, if it does add up a column."""
+    label = next((cells[-1] for cells in table.columns.values() if cells[-1] is not None), None)
+    if len(table) < 3 or not TOTAL.fullmatch(str(label)):
+        return table
+    for cells in table.columns.values():
+        values = [float(c) for c in cells if c is not None and numbers.PLAIN.fullmatch(str(c))]
+        if cells[-1] and values and math.isclose(sum(values[:-1]), values[-1], rel_tol=1e-3):
+            return table.take(range(len(table) - 1))
     return table

@@ -1,5 +1,7 @@
 """Our own result tables as CSV, in which a user's text can never be a live formula."""
 
+import csv
+import warnings
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,12 +22,15 @@ def _restore(text: str) -> str:
 
 
 def write_csv(frame: "pd.DataFrame", path: Path) -> None:
-    safe = frame.copy(deep=False)
+    safe, texts = frame.copy(deep=False), list(frame.columns)
     for name in frame.select_dtypes(exclude=["number", "bool"]):
-        live = {text: defuse(text) for text in frame[name].unique() if defuse(text) is not text}
-        if live:
-            safe[name] = frame[name].astype(object).replace(live)
-    safe.rename(columns=defuse).to_csv(path, index=False, lineterminator="\n")
+        distinct = list(frame[name].unique())
+        texts += distinct
+        if any(defuse(text) is not text for text in distinct):
+            safe[name] = frame[name].astype(object).map(defuse)
+    # The csv module leaves a carriage return unquoted, and that would start a new row.
+    quoting = csv.QUOTE_NONNUMERIC if "\r" in "".join(map(str, texts)) else csv.QUOTE_MINIMAL
+    safe.rename(columns=defuse).to_csv(path, index=False, lineterminator="\n", quoting=quoting)
 
 
 def read_csv(path: Path, text_columns: Collection[str]) -> "pd.DataFrame":
@@ -33,11 +38,14 @@ def read_csv(path: Path, text_columns: Collection[str]) -> "pd.DataFrame":
 
     # A regime may be called NA or 007, so only an empty number is missing.
     header = pd.read_csv(path, nrows=0).columns
-    texts = dict.fromkeys((name for name in header if name in text_columns), str)
+    texts = dict.fromkeys((name for name in header if _restore(name) in text_columns), str)
     empty = {name: [""] for name in header if name not in texts}
-    frame = pd.read_csv(
-        path, dtype=texts, keep_default_na=False, na_values=empty, float_precision="round_trip"
-    )
+    with warnings.catch_warnings():
+        # Old releases of pandas lose the last digit without this option, and new ones frown on it.
+        warnings.filterwarnings("ignore", ".*float_precision")
+        frame = pd.read_csv(
+            path, dtype=texts, keep_default_na=False, na_values=empty, float_precision="round_trip"
+        )
     for name in texts:
         frame[name] = frame[name].str.removeprefix("'")
     return frame.rename(columns=_restore)

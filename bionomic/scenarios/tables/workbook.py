@@ -1,0 +1,86 @@
+"""Excel workbooks."""
+
+import io
+import warnings
+import zipfile
+import zlib
+from itertools import islice
+from typing import Any
+
+from bionomic.base import limits
+from bionomic.base.errors import unknown
+from bionomic.scenarios.tables.sheet import Grid, Number, check_size
+
+_MOST_UNPACKED = 2 * limits.TABLE_BYTES
+_MOST_ROWS = 2**20  # Excel's own limit
+
+
+def grid_of(data: bytes, sheet: str | None) -> Grid:
+    try:
+        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        if unpacked > _MOST_UNPACKED:
+            raise ValueError(f"unpacks to more than the limit of {_MOST_UNPACKED / 1e6:g} MB")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions that we do not read
+            return Grid(_rows(data, sheet), points_are_usual=True, typed=True)
+    except (zipfile.BadZipFile, zlib.error, LookupError, OSError, SyntaxError, TypeError):
+        raise ValueError("is no workbook that can be read; save it as .xlsx or .csv") from None
+
+
+def _rows(data: bytes, sheet: str | None) -> list[list[str]]:
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    page = _choose(_pages(data, formulas=False), sheet)
+    rows: list[list[str]] = []
+    blanks, size = set(), 0
+    for row in page.iter_rows():
+        size += len(row)
+        check_size(size)
+        if len(rows) == _MOST_ROWS:
+            raise ValueError(f"has more than the {_MOST_ROWS:,} rows that a sheet can have")
+        rows.append([_text(cell.value) for cell in row])
+        # A formula that gave "" is saved as text, and one that was never computed as no number.
+        blanks |= {
+            cell.coordinate
+            for cell in row
+            if cell is not EMPTY_CELL and cell.value is None and cell.data_type == "n"
+        }
+    for row in _pages(data, formulas=True)[page.title].iter_rows() if blanks else ():
+        for cell in row:
+            if cell.data_type == "f" and cell.coordinate in blanks:
+                raise ValueError(
+                    f"cell {cell.coordinate} has a formula with no saved value; "
+                    "open the workbook in a spreadsheet program and save it"
+                )
+    return rows
+
+
+def _pages(data: bytes, formulas: bool) -> dict[str, Any]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas)
+    for page in book.worksheets:
+        page.reset_dimensions()  # some programs write a wrong size
+    return {page.title: page for page in book.worksheets}
+
+
+def _choose(pages: dict[str, Any], sheet: str | None) -> Any:
+    """The sheet that was named, or else the only visible one with anything on it."""
+    if sheet is not None:
+        if sheet not in pages:
+            raise ValueError(unknown("sheet", sheet, pages))
+        return pages[sheet]
+    used = [
+        title
+        for title, page in pages.items()
+        if page.sheet_state == "visible" and any(map(any, islice(page.values, 200)))
+    ]
+    if len(used) > 1:
+        raise ValueError(f"has several sheets ({', '.join(used)}); say which with the option sheet")
+    return pages[(used or list(pages))[0]]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Number(repr(value))
+    return "" if value is None else str(value)
