@@ -264,3 +264,23 @@ def _euler(
             catch[i] = min(wanted, there)
             x[i] = min(grown - wanted, _UNBOUNDED) if wanted < there else 0.0
     return x, catch
+
+
+@kernel
+def replay(starts: Floats, catches: Floats, growth: Floats, links: Floats) -> Floats:
+    """Biomass by web, species and year under known yearly catches, with one more year at the end.
+
+    `starts`, `growth` and `links` (A, c and d) have a row for each of many webs, as fitting needs.
+    """
+    size, years = catches.shape
+    biomass = np.zeros((len(starts), size, years + 1))
+    habitat, fishing = np.ones(size), np.zeros(size)
+    for web in range(len(starts)):
+        x, own_growth, own_links = starts[web].copy(), growth[web], links[web]
+        consumer = own_links[_SUPPORT].sum(axis=1) > 0
+        for year in range(years + 1):
+            for i in range(size):
+                biomass[web, i, year] = x[i]
+                fishing[i] = catches[i, year] / x[i] if x[i] > 0 and year < years else 0.0
+            x = _euler(x, fishing, own_growth, own_links, habitat, consumer, 1.0, 1)[0]
+    return biomass
