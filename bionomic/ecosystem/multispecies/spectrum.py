@@ -9,6 +9,10 @@ from bionomic.base.arrays import Floats, Ints
 from bionomic.base.errors import NoSteadyState
 from bionomic.ecosystem.base import Ecosystem
 from bionomic.ecosystem.multispecies import rates
+from bionomic.ecosystem.multispecies.anderson import Anderson
+
+_STRIDE = (2, 1.0)
+"""Steps, and years in each, between accelerations. Any length of step has the same fixed points."""
 
 
 class Biology(NamedTuple):
@@ -77,12 +81,14 @@ class MultispeciesSpectrum(Ecosystem):
         form.
         """
         near = self._settled if guess is None else guess
-        found = None if near is None else self._accelerate(self._run(near, mortality, 2), mortality)
+        found = None if near is None else self._accelerate(near, mortality, *_STRIDE)
         state = self.state
         for years in (40, 100, 400):
             if found is None:
-                state = self._run(state, mortality, years)
-                found = self._accelerate(state, mortality)
+                state = self._run(state, mortality, years * self.steps_per_year, self.dt)
+                found = self._accelerate(state, mortality, *_STRIDE)
+            if found is None:
+                found = self._accelerate(state, mortality, self.steps_per_year, self.dt)
         if found is None:
             raise NoSteadyState(
                 "the spectrum does not settle under this fishing, and no steady state was found"
@@ -92,21 +98,21 @@ class MultispeciesSpectrum(Ecosystem):
         self._settled = found if biomass.min() > 1e-9 * biomass.sum() else None
         return found
 
-    def _run(self, state: Floats, mortality: Floats, years: int) -> Floats:
-        for _ in range(years * self.steps_per_year):
-            state = self.step(state, mortality)[0]
+    def _run(self, state: Floats, mortality: Floats, steps: int, dt: float) -> Floats:
+        fixed = (*self.biology, self._last_bins, self.productivity, self.habitat, dt)
+        for _ in range(steps):
+            state = rates.step(state, mortality, *fixed)[0]
         return state
 
-    def _accelerate(self, state: Floats, mortality: Floats) -> Floats | None:
+    def _accelerate(self, state: Floats, mortality: Floats, steps: int, dt: float) -> Floats | None:
         biomass, capacity = self.measures(state)[0], self.biology.grid[rates.CAPACITY]
         of_stock = (
             self._to_biomass / np.maximum(biomass, 1e-6 * biomass.sum() + 1e-300)[self.stock_of]
         )
         weight = np.concatenate([of_stock, 0.01 / np.where(capacity > 0, capacity, np.inf)])
-        images: list[Floats] = []
-        misses: list[Floats] = []
+        anderson = Anderson(len(state))
         for _ in range(120):
-            image = self._run(state, mortality, 1)
+            image = self._run(state, mortality, steps, dt)
             miss = (image - state) * weight
             if not np.isfinite(miss).all():
                 return None
@@ -115,17 +121,5 @@ class MultispeciesSpectrum(Ecosystem):
                 invades = self.measures(image)[0] > self.measures(state)[0] * (1 + 1e-4)
                 lost = (self.measures(image)[0] == 0) & (biomass > 1e-6 * biomass.sum())
                 return None if invades.any() or lost.any() else image
-            images, misses = [*images[-15:], image], [*misses[-15:], miss]
-            state = image
-            if len(images) > 1:
-                changes = np.diff(misses, axis=0)
-                sizes = np.linalg.norm(changes, axis=1) + 1e-300
-                changes /= sizes[:, None]
-                mix = (
-                    np.linalg.solve(
-                        changes @ changes.T + 1e-12 * np.eye(len(sizes)), changes @ miss
-                    )
-                    / sizes
-                )
-                state = np.maximum(image - mix @ np.diff(images, axis=0), image / 10)
+            state = anderson.propose(image, miss)
         return None
