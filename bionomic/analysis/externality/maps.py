@@ -74,18 +74,18 @@ def draw_map(found: Mapping[str, Any], marks: Marks, total: bool = False) -> "Fi
         label(ax, f"Catch by {acting}, to {affected or 'all'}", f"{x} effort", f"{y} effort")
     figure.supxlabel(
         "Benefit per unit of catch. Black line: zero. "
-        "Gray: undefined, or past the pole where more effort lands less.",
+        "Dark gray: undefined, or past the pole where more effort lands less.",
         fontsize=8,
     )
     return figure
 
 
 def _panel(ax: "Axes", x: list[float], y: list[float], values: Floats) -> None:
-    ax.set_facecolor("0.75")
+    ax.set_facecolor("0.45")
     if not np.isfinite(values).any():
         return
     top = np.nanquantile(np.abs(values), 0.8) or 1.0  # values near the pole would drown the rest
-    mesh = ax.pcolormesh(x, y, values, cmap="RdBu", vmin=-top, vmax=top)
+    mesh = ax.pcolormesh(x, y, values, cmap="coolwarm_r", vmin=-top, vmax=top)
     ax.figure.colorbar(mesh, extend="both")
     if np.nanmin(values) < 0 < np.nanmax(values):
         ax.contour(x, y, values, [0], colors="black")

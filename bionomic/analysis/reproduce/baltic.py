@@ -45,7 +45,7 @@ def runs() -> Findings:
     for case, name, changes, note in (
         ("with seals", "baltic-seals", {}, "the paper: collapse, year not given"),
         ("two species", "baltic", {}, "the paper: may collapse"),
-        ("no interaction", "baltic", _APART, "never, as in the paper"),
+        ("no interaction", "baltic", _APART, "the paper: never (a dash means the same)"),
         ("tenfold slower entry", "baltic", _SLOW, "DIFFERS: the paper says slow entry avoids it"),
     ):
         stocks = _run(name, _LOW_COST | changes, 600)["stocks"]
@@ -67,7 +67,9 @@ def steady_states(size: int = 100) -> Findings:
     found.notes.append(
         "The paper gives its cases as figures, with no values for damage or non-market value. "
         "Ours are assumptions: damage 10·V^1.5 (passive) and 2·V² (trawl), seals 100·√x. "
-        "So figures 5 and 7-10 can agree in shape only."
+        "So figures 5 and 7-10 cannot be matched. With these values, profit is still positive "
+        "in year 50 of figure 9, and in figure 10 the seals' value hardly falls with effort, "
+        "where the paper's reaches zero near MSY."
     )
     no_value = {"stocks.seal": None}
     webs = {

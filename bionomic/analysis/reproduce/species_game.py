@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
@@ -46,7 +47,7 @@ def closed_form(growth: tuple[float, float], theta1: Floats, theta2: Floats) -> 
     return ClosedForm(
         np.where(coexist, unfished, np.nan),
         np.where(coexist, effort, np.nan),
-        np.where(coexist, players.min(axis=0), 0),
+        np.where(coexist, np.where(slope > 0, players.min(axis=0), np.nan), 0),
     )
 
 
@@ -60,6 +61,8 @@ def reproduce() -> Findings:
         "columns means that no number of players wipes out a species.",
         "The maps use the formulas, over θ within ±0.02 where the structure lies (the paper: "
         "±0.2). A critical number under 1 means that a sole owner's formula loses a species too.",
+        "DIFFERS: in cases 1 and 2 the paper shows narrow bands of finite critical numbers. "
+        "We find none: both stocks fall in proportion, so profit ends before either does.",
     ]
     theta = np.linspace(-0.02, 0.02, 300)
     forms = {case: closed_form(r, *np.meshgrid(theta, theta)) for case, r in CASES.items()}
@@ -114,8 +117,6 @@ def _maps(
     steps: list[float],
     colors: str = "viridis",
 ) -> Figure:
-    from matplotlib import colormaps
-
     figure, axes = new_figure(4, size=(4.2, 3.5))
     palette = ListedColormap(colormaps[colors](np.linspace(0.1, 0.95, len(steps))))
     norm = BoundaryNorm(steps, len(steps), extend="max")
@@ -125,5 +126,7 @@ def _maps(
         ax.locator_params(nbins=5)
         label(ax, f"Case {case}: R = {CASES[case][0]}, {CASES[case][1]}", *_AXES)
     figure.colorbar(mesh, ax=axes, label=title, shrink=0.7)
-    figure.supxlabel("Gray: the species cannot coexist stably, even unfished.", fontsize=8)
+    figure.supxlabel(
+        "Gray: no stable coexistence even unfished, or the formula has no maximum.", fontsize=8
+    )
     return figure
