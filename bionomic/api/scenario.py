@@ -145,7 +145,7 @@ class Scenario:
         jobs: int = 1,
         scheduler: str | None = None,
     ) -> "Optimum":
-        """The best values of the keys in `vary` within their (low, high), or the best effort `plan`.
+        """The best values of the keys in `vary` within (low, high), or the best effort `plan`.
 
         `floors` are shares of unfished biomass by stock, and `against` is a second objective to
         trace a frontier with. The rest are as in `bionomic optimize`.

@@ -42,7 +42,7 @@ class Course:
         damage = sum(self._fleets[f].damage(effort[f]) for f in self._damaging)
         if stocks.fragile:
             sea.habitat = stocks.habitat(damage)
-        rent, caught, biomass = -(effort @ self._cost), 0.0, sea.biomass(state)
+        rent, caught, biomass = -(effort @ self._cost), np.zeros(1), sea.biomass(state)
         being_there = stocks.nonmarket_value(sea.by_stock(biomass)).sum() if stocks.valued else 0
         for _ in range(sea.steps_per_year):
             state, catch = sea.step(state, mortality)
@@ -74,7 +74,7 @@ class Course:
         return states, np.array(outputs)
 
     def slopes(self, efforts: Floats, scale: Floats) -> Floats:
-        """Derivatives by year, output and flattened effort. `scale` is each fleet's usual effort."""
+        """Derivatives by year, output and flattened effort. `scale` is each fleet's range."""
         years, fleets = efforts.shape
         # Chaining costs a year for each entry of the state; rerunning, half the horizon a fleet.
         way = self._chained if len(self.start) + fleets < fleets * years / 2 else self._rerun

@@ -151,7 +151,7 @@ class PolicySearch:
         if np.ptp(values) <= 1e-12 * abs(values[0]):
             return [f"These keys make no difference to {self._goal.measure}: any setting will do."]
         notes = [
-            f"{key} is at its {'lower' if share < 0.5 else 'upper'} bound; a wider range may do better."
+            f"{key} is at its {'lower' if share < 0.5 else 'upper'} bound; try a wider range."
             for key, share in zip(self._space.spans, best.place, strict=True)
             if min(share, 1 - share) < _PRECISION
         ]

@@ -58,7 +58,7 @@ class Sweep:
         return draw(self, wanted)
 
     def save(self, path: str | Path, measures: Sequence[str] | None = None) -> Path:
-        """Write sweep.csv, sweep.png and the scenario into a new or empty folder, or one of ours."""
+        """Write sweep.csv, sweep.png and the scenario into a folder that is new or ours."""
         with folder.replacing(Path(path), "sweep", keys=self.keys) as scratch:
             files.write_scenario(self.document, scratch / "scenario.toml")
             tables.write_csv(self.table, scratch / "sweep.csv")

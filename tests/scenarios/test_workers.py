@@ -1,0 +1,191 @@
+"""Cores, clusters and resuming: wherever and whenever tasks run, the tables are the same."""
+
+import gc
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+
+import numpy as np
+import pytest
+from pandas.testing import assert_frame_equal
+from support import faults, schaefer
+
+import bionomic
+from bionomic.agents.model import FisheryModel
+from bionomic.analysis.sweep.table import Sweeper
+from bionomic.scenarios import workers_cluster
+from bionomic.scenarios.checkpoint import FILE, Checkpoint
+from bionomic.scenarios.workers import Workers
+
+COSTS = {"fleets.boats.cost": (1, 5, 40)}
+
+
+def same(first, second):
+    assert_frame_equal(first, second, check_exact=True)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+@contextmanager
+def running(*words, **options):
+    process = subprocess.Popen([sys.executable, "-m", *map(str, words)], **options)
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.communicate()
+
+
+def test_two_cores_give_the_same_tables_and_count_every_year():
+    scenario, options, years = bionomic.load("uncertainty"), {"years": 8, "replicates": 3}, []
+    one, two = scenario.run(**options), scenario.run(**options, jobs=2, progress=years.append)
+    for name, table in one.tables.items():
+        same(table, two.tables[name])
+    assert sum(years) == 8 * 3 * len(scenario.regimes)
+
+
+def test_two_cores_find_the_same_plan():
+    one, two = (schaefer().optimize(plan=True, years=6, starts=3, jobs=n) for n in (1, 2))
+    same(one.plan, two.plan)
+
+
+def test_a_worker_that_dies_is_reported():
+    with pytest.raises(bionomic.BionomicError, match="worker process died"):
+        Workers(2).map(_die, range(3))
+
+
+def _die(shared, task):
+    os._exit(1)
+
+
+def test_a_sweep_keeps_no_model_alive():
+    def models():
+        gc.collect()
+        return sum(type(one) is FisheryModel for one in gc.get_objects())
+
+    before = models()
+    schaefer(years=2).sweep(COSTS)
+    assert models() <= before
+
+
+def test_a_checkpoint_answers_for_its_whole_lines_only(tmp_path):
+    def square(done, n):
+        done.append(n)
+        return {"x": np.array([n * n, np.nan]), "names": np.array(["a\tb"], object)}
+
+    Workers(checkpoint=Checkpoint(tmp_path, "job")).map(square, range(4), [])
+    (tmp_path / FILE).write_bytes((tmp_path / FILE).read_bytes()[:-9])
+    for expected in ([3, 4], []):
+        done = []
+        rows = Workers(checkpoint=Checkpoint(tmp_path, "job", True)).map(square, range(5), done)
+        assert done == expected and [row["x"][0] for row in rows] == [0, 1, 4, 9, 16]
+    assert "cannot be resumed" in faults(lambda: Checkpoint(tmp_path, "other", True))
+
+
+@pytest.mark.parametrize(
+    ("words", "table", "stop"),
+    [
+        ("run baltic --replicates 40", "stocks.csv", signal.SIGINT),
+        ("sweep baltic --vary fleets.trawl.cost=400:600:40", "sweep.csv", signal.SIGKILL),
+    ],
+)
+def test_a_stopped_command_resumes(words, table, stop, tmp_path):
+    def command(*more):
+        common = ["--regime", "open-access", "--years", "200", "--out", str(tmp_path)]
+        return ["bionomic", *words.split(), *common, *more]
+
+    def finish(*more):
+        return subprocess.run(
+            [sys.executable, "-m", *command(*more)], capture_output=True, text=True
+        )
+
+    assert finish().returncode == 0
+    whole, saved = (tmp_path / table).read_bytes(), tmp_path / FILE
+    options = {"stderr": subprocess.PIPE, "text": True, "preexec_fn": _heed_ctrl_c}
+    with running(*command("--jobs", "2"), **options) as process:
+        wait_for(lambda: saved.exists() and saved.read_bytes().count(b"\n") > 3)
+        process.send_signal(stop)
+        remarks = process.communicate(timeout=60)[1]  # ends only once its workers have too
+    assert "Traceback" not in remarks and ("--resume" in remarks) == (stop == signal.SIGINT)
+    assert (tmp_path / table).read_bytes() == whole
+    other = finish("--resume", "--seed", "5")
+    assert other.returncode == 2 and "cannot be resumed" in other.stderr
+    kept = saved.read_bytes().count(b"\n") - 1
+    (tmp_path / table).unlink()
+    assert f"Resuming: {kept} finished" in finish("--resume").stderr
+    assert (tmp_path / table).read_bytes() == whole and not saved.exists()
+
+
+def _heed_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs ignore it
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The address of a scheduler, and its two workers, which work in a folder of their own."""
+    distributed = pytest.importorskip("distributed")
+    home = tmp_path / "cluster"
+    home.mkdir()
+    file, quiet = home / "scheduler.json", {"cwd": home, "stderr": subprocess.DEVNULL}
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    local += ["--scheduler-file", file]
+    with ExitStack() as stack:
+        stack.enter_context(running("dask", "scheduler", "--port", 0, *local, **quiet))
+        words = ["dask", "worker", "--no-nanny", "--nthreads", 2, "--local-directory", home]
+        workers = [stack.enter_context(running(*words, *local, **quiet)) for _ in range(2)]
+        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, workers
+
+
+def test_a_cluster_survives_a_lost_worker_and_checks_versions(cluster, tmp_path, monkeypatch):
+    address, workers = cluster
+    species = tmp_path / "species.csv"
+    species.write_text("species,growth,capacity\nfish,0.5,1000\n")
+    scenario = schaefer(years=60, changes={"ecosystem.species": str(species)})
+    species.unlink()
+    done = []
+
+    def end_a_worker(steps):
+        done.append(steps)
+        if len(done) == 10:
+            workers[0].kill()
+
+    there = Sweeper(scenario._study, COSTS).run(Workers(scheduler=address), end_a_worker)
+    same(there.table, scenario.sweep(COSTS).table)
+    assert workers[0].wait() == -signal.SIGKILL and there.failures.empty
+    same(scenario.run(scheduler=address).stocks, scenario.run().stocks)
+    monkeypatch.setattr(workers_cluster, "__version__", "0.0.0")
+    message = faults(lambda: scenario.run(scheduler=address))
+    assert f"has bionomic {bionomic.__version__}; install version 0.0.0" in message
+
+
+def test_an_unreachable_scheduler_is_reported(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(workers_cluster, "_CONNECT_SECONDS", 0.5)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held, but not listening
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        assert "cannot be reached" in faults(lambda: schaefer().run(scheduler=address))
+
+
+def test_a_missing_extra_gives_the_command_and_jobs_need_none(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        assert 'pip install ".[cluster]"' in faults(lambda: schaefer().run(scheduler=address))
+    assert len(schaefer(years=3).run(jobs=2).stocks) == 3
+    assert "jobs" in faults(lambda: schaefer().run(jobs=0))
