@@ -45,26 +45,28 @@ def externality(
         print_json(found)
         return
     units = loaded._study.base.units
-    _show(
-        found,
-        f"At the scenario's efforts, in {units.money or 'money'} per {units.mass or 'unit of catch'}",
-    )
+    unit = f"{units.money or 'money'} per {units.mass or 'unit of catch'}"
+    _show(found, found, f"At the scenario's efforts, in {unit}")
     for name, point in points.items():
         print()
         _show(
             point,
+            found,
             f"Point {name}: {'each fleet on its own' if name == 'A' else 'the joint optimum'}",
         )
     for note in found["notes"]:
         print(note)
 
 
-def _show(found: dict[str, Any], title: str) -> None:
+def _show(found: dict[str, Any], today: dict[str, Any], title: str) -> None:
     from bionomic.analysis.comparison import number
 
-    scale = max(
-        (abs(b) for row in found["benefit"].values() for b in row.values() if b == b), default=0
-    )
+    def largest(point: dict[str, Any]) -> float:
+        values = (b for row in point["benefit"].values() for b in row.values())
+        return max((abs(b) for b in values if b == b), default=0)
+
+    # A lone fleet's benefit at A and B is zero but for the solver's tolerance.
+    scale = max(largest(found), largest(today) / 10)
     rows = [
         [
             name,
