@@ -1,1 +1,1 @@
-"""Estimate a food web from yearly catches and an index of abundance."""
+"""Estimate a stock or a food web from catches and an index, and make a scenario of it."""

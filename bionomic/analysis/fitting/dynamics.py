@@ -93,7 +93,7 @@ class Group:
                 growth, crowding = self.logistic(web, now)
                 path[year] = now = now * (1 + growth - crowding * now) - catch
         possible = (path[:-1] > self.catch[:, None]) & (path[1:] > 0) & (path[1:] < np.inf)
-        path[:, ~possible.all(axis=0).all(axis=1)] = np.nan
+        path[:, ~np.all(possible, axis=(0, 2))] = np.nan
         return path[:-1]
 
     def residuals(self, points: Floats) -> Floats:
