@@ -93,7 +93,12 @@ def open_access(run: LongRun) -> list[Deployment]:
         # full sea and a pressing limit, to find the one that the quota is meant to hold.
         guesses = (*retries, start) if limits and len(used) == 1 else (start, *retries)
         solutions = (complementary(of_those_in_use, guess) for guess in guesses)
-        found = next((one for one in solutions if one is not None), None)
+        solved = (one for one in solutions if one is not None)
+        if limits and len(used) == 1 and run.setup.sea.mass is None:
+            # Of the two efforts that catch a quota, the stock returns only to that of the lesser.
+            found = min(solved, key=lambda one: one[-1], default=None)
+        else:
+            found = next(solved, None)
         if (
             found is None and len(used) < len(owner) <= 8
         ):  # it may take several fleets to hold a stock
