@@ -13,7 +13,8 @@ from bionomic.base.version import __version__
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 60
-_thread = threading.local()
+_turn = threading.Lock()
+_unpacked: dict[str, Any] = {}
 
 
 class _Cluster:
@@ -92,12 +93,18 @@ def _remote() -> Callable[..., tuple[str | None, Any]]:
 
 
 def work(key: str, shared: bytes, job: bytes) -> Any:
-    """On a worker. Each thread unpacks its own copy of what is shared, once."""
+    """On a worker, which unpacks what is shared once.
+
+    Its threads take turns. Tasks hold the GIL, so little is lost, and first imports and the loading
+    of kernels never race.
+    """
     try:
-        if getattr(_thread, "key", None) != key:
-            _thread.shared, _thread.key = pickle.loads(shared), key
-        function, task = pickle.loads(job)
-        return function(_thread.shared, task)
+        with _turn:
+            if key not in _unpacked:
+                _unpacked.clear()
+                _unpacked[key] = pickle.loads(shared)
+            function, task = pickle.loads(job)
+            return function(_unpacked[key], task)
     except BionomicError as error:
         return error
 
