@@ -2,6 +2,7 @@
 
 import resource
 import time
+from functools import partial
 
 import mesa
 import numpy as np
@@ -64,9 +65,7 @@ def ours(vessels, years):
 def main():
     plain = PlainFishery(10_000)
     theirs, mine = seconds(lambda: [plain.step() for _ in range(10)]) / 10, ours(10_000, 50)
-    print(
-        f"10,000 vessels: {mine * 1e6:.0f} µs a step; plain Mesa {theirs * 1e6:.0f}; {theirs / mine:.0f}×"
-    )
+    print(f"10,000 vessels: {mine * 1e6:.0f} µs; plain {theirs * 1e6:.0f}; {theirs / mine:.0f}×")
     step = ours(1_000_000, 10)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"a million vessels: {step * 1e3:.0f} ms a step; the process peaks at {peak:.0f} MB")
@@ -80,9 +79,7 @@ def main():
             use * np.inf,
             use.sum(0) / 2,
         )
-        print(
-            f"market of 100,000 vessels, {limits} limits: {seconds(lambda t=table: clear(*t)) * 1e3:.1f} ms"
-        )
+        print(f"100,000 bids, {limits} limits: {seconds(partial(clear, *table)) * 1e3:.1f} ms")
 
 
 if __name__ == "__main__":

@@ -29,14 +29,13 @@ _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
-    "text.parse_math": False,
     "text.usetex": False,
 }
 
 
 def plain(text: object) -> str:
     """A user's text, safe from matplotlib's math markup and its hiding of `_names` in legends."""
-    text = str(text).replace("$", "＄" if str(text).count("$") > 1 else "$")
+    text = str(text).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
 
 
@@ -74,9 +73,9 @@ def axes(ax: Axes | None) -> Axes:
 
 def label(ax: Axes, title: str, x: str, y: str) -> Axes:
     """Name the axes, and write their numbers out with no offset."""
-    ax.set_title(plain(title), loc="left", fontsize=10, parse_math=False)
-    ax.set_xlabel(plain(x), parse_math=False)
-    ax.set_ylabel(plain(y), parse_math=False)
+    ax.set_title(plain(title), loc="left", fontsize=10, parse_math=True)
+    ax.set_xlabel(plain(x), parse_math=True)
+    ax.set_ylabel(plain(y), parse_math=True)
     for axis in (ax.xaxis, ax.yaxis):
         if isinstance(axis.get_major_formatter(), mpl.ticker.ScalarFormatter):
             axis.set_major_formatter(FuncFormatter(_tick))

@@ -53,7 +53,7 @@ class Species(Sheet):
         self["R_max"][:] = self["r_max"]
         self.refuse("R_max", self["R_max"] < 0, "must be 0 or more")
         for name in ("E_ext", "D_ext"):
-            self.refuse(name, np.nan_to_num(self[name]) != 0, "is not modeled here, and must be 0")
+            self.repair(name, np.nan_to_num(self[name]) != 0, 0, "not modeled here")
         self.kernels = np.array(self.texts("pred_kernel_type", "lognormal"))
         for kind in dict.fromkeys(self.kernels.tolist()):
             if kind not in _KERNELS:
