@@ -53,7 +53,7 @@ def test_a_formula_needs_a_saved_value(tmp_path):
     book.active.append(["a", "b"])
     book.active.append([1, "=A2"])
     book.save(tmp_path / "t.xlsx")
-    with pytest.raises(InputError, match="has a formula with no saved value"):
+    with pytest.raises(InputError, match="B2 has a formula with no saved value"):
         read_table(tmp_path / "t.xlsx")
 
 
