@@ -42,6 +42,8 @@ def fit(
         name, table = Path(data).stem, tables.read_table(Path(data).expanduser(), **reading)
     elif any(reading.values()):
         raise InputError("a DataFrame has no `sheet`, `encoding`, `decimal` or `delimiter`")
+    elif not hasattr(data, "columns"):
+        raise InputError(f"the data should be a path or a DataFrame, not {type(data).__name__}")
     else:
         name, table = "Fitted fishery", tables.from_frame(data, "the data")
     history = read_history(select(table, where or {}), columns or {}, distinct)
@@ -56,7 +58,7 @@ class Fit:
 
     def __init__(self, name: str, history: History, web: WebFit, money: Economics) -> None:
         self._history, self._web, self._rates = history, web, money.rates
-        self._document = scenario_of(name, history.years[-1], web, money.fleets)
+        self._document = scenario_of(name, history.years[-1], web, money)
         self.warnings = [*history.warnings, *cautions(web), *money.warnings]
         self.assumptions = money.assumptions
         """What the scenario needs, and neither the data nor the options gave."""

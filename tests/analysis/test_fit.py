@@ -6,6 +6,7 @@ import pytest
 from support import outside
 
 import bionomic
+from bionomic.analysis.fitting import search
 from bionomic.ecosystem.berryman import BerrymanSettings
 from bionomic.ecosystem.gause import GauseSettings
 
@@ -40,13 +41,26 @@ def test_lobster_has_the_published_sigma_and_a_warning():
     assert "cannot pin down the growth" in found["warnings"][0]
 
 
-def test_intervals_cover_the_truth_nine_times_in_ten():
-    hits = []
-    for seed in range(50):
-        spans = bionomic.fit(schaefer(0.15, seed)).to_dict()["species"]["cod"]["intervals"]
-        truths = {"growth": 0.5, "capacity": 1000}
+@pytest.mark.parametrize("fishing", [PULSE, np.linspace(0.02, 0.45, 25)], ids=["pulse", "decline"])
+def test_intervals_cover_the_truth_nine_times_in_ten(fishing, monkeypatch):
+    monkeypatch.setattr(search, "DRAWS", 100)
+    truths, hits = {"growth": 0.5, "capacity": 1000}, []
+    for seed in range(60):
+        data = simulated(GauseSettings(species={"cod": truths}), fishing, 0.15, seed)
+        spans = bionomic.fit(data).to_dict()["species"]["cod"]["intervals"]
         hits.append([spans[key][0] < truth < spans[key][1] for key, truth in truths.items()])
-    assert np.mean(hits, axis=0) == pytest.approx(0.9, abs=2 * np.sqrt(0.9 * 0.1 / 50))
+    assert np.mean(hits, axis=0) == pytest.approx(0.9, abs=2 * np.sqrt(0.9 * 0.1 / 60))
+
+
+def test_baltic_cod_and_herring_fit_with_warnings_and_run():
+    where = {"stockname": ["cod_SDs24_32", "herring_SDs25_29_32"], "year": "1974..2018"}
+    data = outside("data", "time-series", "baltic-stocks.csv")
+    with pytest.raises(bionomic.InputError, match=r"repeated.*--where"):
+        bionomic.fit(data, columns={"index": "ssb"}, where=where)
+    fit = bionomic.fit(data, columns={"index": "ssb"}, where=where, distinct=True)
+    assert sum("come in runs" in warning for warning in fit.warnings) == 2
+    first = fit.scenario.run("todays-effort", years=1).stocks
+    assert first["catch"].tolist() == pytest.approx([19010, 244365])
 
 
 def test_a_gause_web_is_recovered():
@@ -69,7 +83,7 @@ def test_a_berryman_web_is_recovered_and_runs():
     fit = bionomic.fit(data, web="berryman", links=[("cod", "sprat")])
     (link,) = fit.to_dict()["links"]
     assert [link["support"], link["predation"]] == pytest.approx([0.5, 0.6], rel=1e-3)
-    assert len(fit.scenario.run(years=3, replicates=2).summary) == 5
+    assert len(fit.scenario.run(years=3, replicates=2).summary) == 6
 
 
 def test_the_saved_scenario_starts_from_the_last_year(tmp_path):
@@ -85,6 +99,22 @@ def test_a_file_that_is_not_ours_is_kept(tmp_path):
     with pytest.raises(bionomic.InputError, match="not written by"):
         bionomic.fit(schaefer()).save(tmp_path / "cod.toml")
     assert (tmp_path / "cod.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize("out", ["cod.toml", "cod"])
+def test_a_refit_replaces_its_scenario_unless_that_was_edited(tmp_path, out):
+    fit = bionomic.fit(schaefer())
+    fit.save(tmp_path / out)
+    path = fit.save(tmp_path / out)
+    edited = path.read_text().replace("years = 50", "years = 20")
+    path.write_text(edited)
+    with pytest.raises(bionomic.InputError, match="has been edited"):
+        fit.save(tmp_path / out)
+    assert path.read_text() == edited
+
+
+def test_a_second_index_is_not_passed_over_in_silence():
+    assert "biomass is not used" in bionomic.fit(schaefer().assign(biomass=5)).warnings[0]
 
 
 def test_effort_serves_as_an_index_and_may_have_gaps():

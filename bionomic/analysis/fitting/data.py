@@ -1,5 +1,6 @@
 """The yearly catches and indices in a user's table."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from bionomic.base import limits
 from bionomic.base.arrays import Floats
 from bionomic.base.errors import Fault, InputError, unknown
 from bionomic.base.table import Table
+from bionomic.scenarios.keys import join, split
 
 _INDICES = ("cpue", "index", "biomass")
 _ROLES = ("year", "catch", *_INDICES, "effort", "species", "vessels", "profit")
@@ -69,6 +71,12 @@ def read_history(table: Table, columns: Mapping[str, str], distinct: bool) -> Hi
     rows = _rows_by_species(table, headers, values["year"])
     years = sorted(set.intersection(*map(set, rows.values())))
     warnings = []
+    rivals = [h for h in map(table.find, _INDICES) if h and h not in headers.values()]
+    if rivals and not columns.keys() & set(_INDICES):
+        warnings.append(
+            f"{headers['index']} is the index, and {rivals[0]} is not used; "
+            f"to use it, give --column index={rivals[0]}"
+        )
     if years and any(len(own) > len(years) for own in rows.values()):
         warnings.append(f"only the years that all species share are used, {years[0]}–{years[-1]}")
     grid = np.array([[own[year] for own in rows.values()] for year in years], dtype=int)
@@ -93,6 +101,9 @@ def _headers(table: Table, columns: Mapping[str, str]) -> dict[str, str]:
     usual = {role: table.find(role) for role in _ROLES if role not in _INDICES}
     usual["index"] = table.find(*_INDICES)
     headers = {r: h for r, h in usual.items() if h is not None and h not in named.values()} | named
+    row_names = table.columns.get("", [None])
+    if "year" not in headers and all(re.fullmatch(r"\d{4}", str(name)) for name in row_names):
+        headers["year"] = ""
     for role in ("year", "catch", "effort" if "effort" in headers else "index"):
         if role not in headers:
             wanted = "cpue, index, biomass or effort" if role == "index" else role
@@ -130,6 +141,8 @@ def _rows_by_species(
     for i, (name, year) in enumerate(zip(names, map(int, years), strict=True)):
         if name is None:
             raise InputError([table.fault(i, headers["species"], "needs a name")])
+        if name not in rows and split(join(name, name)) != [name, name]:
+            table.refuse([i], headers["species"], "{} cannot be a key; take out its quotes")
         if (first := rows.setdefault(name, {}).setdefault(year, i)) != i:
             problem = (
                 f"{year} is repeated from row {table.rows[first]}; select rows with "

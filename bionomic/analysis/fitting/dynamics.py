@@ -1,17 +1,21 @@
 """A food web under known catches, for many sets of parameters at once.
 
-The step is `FoodWeb`'s, once a year, and an index measures the biomass at the start of its year.
+The step is `FoodWeb`'s own, once a year. An index measures the biomass at the start of its year.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from bionomic.base.arrays import Floats
+from bionomic.base.arrays import Bools, Floats, Ints
+from bionomic.ecosystem.web import replay
 
-IMPOSSIBLE = 1e3
-"""Every residual of a web that could not have given the catches."""
+IMPOSSIBLE = 1e300
+"""The deviance of a web that could not have given the catches."""
+_EXACT = 1e-16
+"""Added to variances, so that data with no error have a likelihood."""
 
 
 class Parameters(NamedTuple):
@@ -41,7 +45,7 @@ class Group:
     """None if it is estimated."""
     absolute: bool
 
-    @property
+    @cached_property
     def bounds(self) -> Floats:
         """The lowest and highest point. Above a growth of 2, yearly steps never settle."""
         most = self.catch.max(axis=0)
@@ -51,7 +55,7 @@ class Group:
         links = [(-5.0, 5.0)] if self.web == "gause" else [(-7.0, 7.0)] * 2
         return np.array([*np.log(spans), *links * len(self.pairs)]).T
 
-    @property
+    @cached_property
     def ends(self) -> Floats:
         """Two matrices, of link by species, that mark each link's first and second species."""
         size = self.catch.shape[1]
@@ -84,22 +88,49 @@ class Group:
         return growth - eaten / biomass, crowding + np.where(second.any(axis=0), 1 / food, 0)
 
     def biomass(self, points: Floats) -> Floats:
-        """By year, point and species. It is NaN throughout where the catches cannot be taken."""
-        web = self.parameters(points)
-        path = np.empty((len(self.catch) + 1, *web.growth.shape))
-        path[0] = now = web.capacity * web.depletion
-        with np.errstate(all="ignore"):
-            for year, catch in enumerate(self.catch, 1):
-                growth, crowding = self.logistic(web, now)
-                path[year] = now = now * (1 + growth - crowding * now) - catch
-        possible = (path[:-1] > self.catch[:, None]) & (path[1:] > 0) & (path[1:] < np.inf)
-        path[:, ~np.all(possible, axis=(0, 2))] = np.nan
-        return path[:-1]
+        """By point, species and year. It is NaN throughout where the catches cannot be taken."""
+        web, size = self.parameters(points), self.catch.shape[1]
+        links = np.zeros((len(points), 3, size, size))
+        competition, support, predation = links.swapaxes(0, 1)
+        competition[:, range(size), range(size)] = web.growth / web.capacity
+        first, second = np.array(self.pairs, dtype=int).reshape(-1, 2).T
+        if self.web == "gause":
+            competition[:, first, second] = web.links["theta"]
+        else:
+            support[:, second, first] = web.links["support"]
+            predation[:, first, second] = web.links["predation"]
+        start, catches, growth = map(
+            np.ascontiguousarray, (web.capacity * web.depletion, self.catch.T, web.growth)
+        )
+        path = replay(start, catches, growth, links)
+        path[~(path[:, :, -1] > 0).all(axis=1)] = np.nan
+        return path[:, :, :-1]
 
-    def residuals(self, points: Floats) -> Floats:
-        """ln(index / (q × biomass)) at the best q, by year, point and species; 0 in a gap."""
-        seen = np.isfinite(self.index)[:, None]
-        errors = np.where(seen, np.log(self.index[:, None] / self.biomass(points)), 0)
+    @cached_property
+    def seen(self) -> Bools:
+        """The years with an index, by species."""
+        return np.isfinite(self.index.T)
+
+    @cached_property
+    def counts(self) -> Ints:
+        return self.seen.sum(axis=1)
+
+    @cached_property
+    def logs(self) -> Floats:
+        """ln index by species and year; 0 in a gap."""
+        return np.nan_to_num(np.log(self.index.T))
+
+    def residuals(self, points: Floats, logs: Floats) -> Floats:
+        """ln(index / (q × biomass)) at the best q, by point, species and year; 0 in a gap."""
+        errors = (logs - np.log(self.biomass(points))) * self.seen
         if not self.absolute:
-            errors -= seen * (errors.sum(axis=0) / seen.sum(axis=0))
-        return np.where(np.isnan(errors), IMPOSSIBLE, errors)
+            errors -= (errors.sum(axis=-1) / self.counts)[..., None] * self.seen
+        return errors
+
+    def variance(self, residuals: Floats) -> Floats:
+        """Each species' best σ²."""
+        return (residuals**2).sum(axis=-1) / self.counts + _EXACT
+
+    def deviance(self, residuals: Floats) -> Floats:
+        """−2 ln likelihood, up to a constant."""
+        return np.nan_to_num(np.log(self.variance(residuals)) @ self.counts, nan=IMPOSSIBLE)

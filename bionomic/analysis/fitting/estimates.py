@@ -9,7 +9,7 @@ import numpy as np
 
 from bionomic.analysis.fitting.data import History
 from bionomic.analysis.fitting.dynamics import Group
-from bionomic.analysis.fitting.search import best_point, draw_points
+from bionomic.analysis.fitting.search import draw_points, peaks_of, persistence
 from bionomic.base import limits
 from bionomic.base.arrays import Floats
 from bionomic.base.errors import InputError, unknown
@@ -59,6 +59,8 @@ class WebFit(NamedTuple):
     stocks: dict[str, StockFit]
     links: dict[tuple[str, str], dict[str, Estimate]]
     """By (on, by) in a Gause web, and by (prey, predator) in a Berryman web."""
+    named: list[tuple[str, str]]
+    """The links as the user gave them: (predator, prey)."""
 
     @property
     def link_ends(self) -> tuple[str, str]:
@@ -80,7 +82,10 @@ def fit_web(
     ):
         raise InputError(f"depletion should be above 0 and at most 3, or estimate; not {depletion}")
     graph = _graph(history.species, links, both_ways=web == "gause")
-    fit, rng = WebFit(web, {}, {}), np.random.default_rng(0)
+    fit, rng = (
+        WebFit(web, {}, {}, [(predator, prey) for predator, prey in links]),
+        np.random.default_rng(0),
+    )
     for members in nx.weakly_connected_components(graph):
         columns = [i for i, name in enumerate(history.species) if name in members]
         names = [history.species[i] for i in columns]
@@ -95,8 +100,8 @@ def fit_web(
             absolute,
         )
         _check_size(group, names)
-        best = best_point(group, rng)
-        points = np.vstack([best, draw_points(group, best, rng)])
+        peaks = peaks_of(group, rng)
+        points = np.vstack([peaks[0], draw_points(group, peaks, rng)])
         fit.stocks.update(zip(names, _stocks(group, points), strict=True))
         strengths = group.parameters(points).links
         for k, edge in enumerate(edges):
@@ -128,7 +133,7 @@ def _check_size(group: Group, names: list[str]) -> None:
 
 
 def _stocks(group: Group, points: Floats) -> Iterator[StockFit]:
-    web, paths = group.parameters(points), group.biomass(points)
+    web, paths = group.parameters(points), group.biomass(points).transpose(2, 0, 1)
     with np.errstate(divide="ignore"):
         growth, crowding = group.logistic(web, paths[-1])
     growth = np.maximum(growth, web.growth / 20)
@@ -165,16 +170,18 @@ def cautions(fit: WebFit) -> Iterator[str]:
         if stock.explained < 0.5:
             share = max(stock.explained, 0)
             yield f"the model explains only {share:.0%} of the variation in the index of {name}"
-        errors = stock.residuals[np.isfinite(stock.residuals)]
-        persistence = errors[1:] @ errors[:-1] / (errors @ errors + 1e-6)
-        if persistence > 2 / np.sqrt(len(errors)):
+        if memory := persistence(stock.residuals):
             yield (
-                f"the residuals of {name} come in runs (autocorrelation {persistence:.2f}), "
-                "so the model misses something and its intervals are too narrow"
+                f"the residuals of {name} come in runs (autocorrelation {memory:.2f}), so the "
+                "model misses something; its intervals are widened, but may still be too narrow"
             )
     for (first, second), strengths in fit.links.items():
         for key, estimate in strengths.items():
             yield from _loose(f"{key} ({link_name(fit, first, second)})", estimate, False)
+    for predator, prey in fit.named if fit.web == "gause" else ():
+        for on, by, sign, effect in ((prey, predator, -1, "helps"), (predator, prey, 1, "harms")):
+            if sign * fit.links[on, by]["theta"].best > 0:
+                yield f"in this fit {by} {effect} {on}, which is not what predation would do"
 
 
 def link_name(fit: WebFit, first: str, second: str) -> str:

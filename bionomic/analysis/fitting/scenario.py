@@ -2,13 +2,15 @@
 
 from typing import Any
 
+from bionomic.analysis.fitting.economics import Economics
 from bionomic.analysis.fitting.estimates import Estimate, WebFit
 from bionomic.base.table import Table
 from bionomic.scenarios.keys import Document, join
 
 
-def scenario_of(name: str, year: int, fit: WebFit, fleets: dict[str, dict[str, Any]]) -> Document:
+def scenario_of(name: str, year: int, fit: WebFit, money: Economics) -> Document:
     draws: dict[str, Any] = {}
+    assumed = "".join(f" Assumed for {text}." for text in money.assumptions[:9])
 
     def best(estimates: dict[str, Estimate], *path: str | int) -> dict[str, float]:
         draws.update({join("ecosystem", *path, k): e.draws.tolist() for k, e in estimates.items()})
@@ -28,13 +30,13 @@ def scenario_of(name: str, year: int, fit: WebFit, fleets: dict[str, dict[str, A
     count = len(next(iter(draws.values())))
     return {
         "name": name,
-        "description": f"Fitted to catches and an index of abundance up to {year}.",
+        "description": f"Fitted to catches and an index of abundance up to {year}.{assumed}",
         "years": 50,
         "first_year": year,
         "draws": Table("draws.csv", draws, range(2, count + 2)),
         "ecosystem": ecosystem,
-        "fleets": fleets,
-        "regimes": _regimes(fit, fleets),
+        "fleets": money.fleets,
+        "regimes": _regimes(fit, money.fleets),
     }
 
 
@@ -65,6 +67,9 @@ def _regimes(fit: WebFit, fleets: dict[str, dict[str, Any]]) -> dict[str, Any]:
         "open-access": {},
         "tax": {"policies": [{"type": "landing-tax", "rate": tax}]},
         "quota": {"policies": [{"type": "quota", "limit": quota}]},
+        "tradable-quota": {
+            "policies": [{"type": "quota", "limit": quota, "allocation": "tradable"}]
+        },
         "control-rule": {"policies": rules},
     }
 
