@@ -50,7 +50,7 @@ class Register(NamedTuple):
     @classmethod
     def read(cls, table: Table, fleet: str, fleets: list[str]) -> "Register":
         known = {table.find(name) for name in ("name", "vessel", "fleet", *cls._fields[1:])}
-        if strays := [header for header in table.columns if header and header not in known]:
+        if strays := table.strays(known):
             valid = ["name", "fleet", *cls._fields[1:]]
             raise InputError(Fault(table.source, unknown("column", h, valid)) for h in strays)
         if table.find("fleet"):

@@ -14,6 +14,7 @@ from bionomic.base.errors import Fault, InputError, unknown
 
 Cell = str | float | None
 _MOST_FAULTS = 20
+_REMARKS = re.compile(r"(note|remark|comment|source|reference|description)s?")
 
 
 def fold(header: str) -> str:
@@ -55,7 +56,8 @@ class Table:
         found = self.find(*names)
         if found is None:
             have = ", ".join(header for header in self.columns if header)
-            problem = f"has no column {' or '.join(map(repr, names))}; its columns are {have}"
+            wanted = " or ".join(repr(name) for name in names if name)
+            problem = f"has no column {wanted}; its columns are {have}"
             raise InputError([Fault(self.source, problem)])
         return found
 
@@ -68,7 +70,7 @@ class Table:
         bad = list(indices)
         cells = self.columns.get(self.find(column) or column)
         faults = [
-            self.fault(i, column, problem.replace("{}", repr(cells[i]) if cells else "empty"))
+            self.fault(i, column, problem.replace("{}", _shown(cells[i] if cells else None)))
             for i in bad[:_MOST_FAULTS]
         ]
         if len(bad) > _MOST_FAULTS:
@@ -99,10 +101,14 @@ class Table:
         self.refuse(repeats, header, "{} is repeated")
         return [str(name) for name in names]
 
+    def strays(self, known: Collection[str | None]) -> list[str]:
+        """The headers other than these, row names and remarks. They may be misspelt."""
+        return [h for h in self.columns if h and h not in known and not _REMARKS.fullmatch(fold(h))]
+
     def records(self, texts: Collection[str], numbers: Collection[str]) -> list[dict[str, Any]]:
         """Each row's filled cells by these column names. Any other column is a fault."""
         known = {self.find(name): name for name in (*texts, *numbers)}
-        if strays := [header for header in self.columns if header and header not in known]:
+        if strays := self.strays(known):
             valid = [*texts, *numbers]
             raise InputError(Fault(self.source, unknown("column", h, valid)) for h in strays)
         columns = {
@@ -140,6 +146,10 @@ class Table:
     @classmethod
     def __get_pydantic_json_schema__(cls, *_: Any) -> dict[str, Any]:
         return {"title": "table file", "type": ["string", "object"]}
+
+
+def _shown(cell: Cell) -> str:
+    return "an empty cell" if cell is None else repr(cell)
 
 
 def _filled(cell: Cell) -> bool:

@@ -1,5 +1,6 @@
 """The command line. A command's file imports the heavy layers only once the command runs."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -59,6 +60,8 @@ def main() -> None:
     """Bad input exits 2, and a run or solver that fails exits 1. Neither shows a traceback."""
     # Our matrices are small: BLAS threads only get in the way of each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a letter of some name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="bionomic")
     except BionomicError as error:

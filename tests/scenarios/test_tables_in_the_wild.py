@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from support import faults, outside
 
+import bionomic
 from bionomic.base import limits
 from bionomic.base.table import Table
 from bionomic.scenarios import tables
@@ -86,6 +87,7 @@ def test_headers_keep_their_case_and_match_in_any(read):
         ("year,catch\n2001,1,5\n2002,2,5\n", {}, "row 2, column 3"),
         ("species,catch\ncod,1,5\nsole,2,5\n", {}, "under no header"),
         ('year,catch\n2001,7\n2002,"1,234"\n', {}, "row 3, column catch: '1,234' may have"),
+        ("cpue;catch\n0.5;700\n0.25;3.000\n", {}, "row 3, column catch: '3.000' may have"),
         ("year;catch\n2001;1,5\n2002;2.5\n", {}, "decimal comma"),
         ("year;catch\n2001;1.5\n2002;2.500\n", {"decimal": ","}, "decimal point"),
         ('name,catch\n"Anna,1\nBerta,2\n', {}, "row 2 has a quotation mark"),
@@ -105,6 +107,21 @@ def test_refusals(read, content, options, words):
 def test_a_name_is_no_note(read):
     names = read("name,cost\n't Zeepaard,1\nNan,2\nStar of the Sea,\n").names("name")
     assert names == ["'t Zeepaard", "Nan", "Star of the Sea"]
+
+
+def test_remarks_are_no_stray_column(read):
+    assert read("cost,Remarks\n1,old\n").records([], ["cost"]) == [{"cost": 1}]
+    assert "did you mean" in faults(lambda: read("cots,notes\n1,old\n").records([], ["cost"]))
+
+
+def test_mizer_headers_in_capitals(read):
+    def start(header):
+        species = read(f"{header}\ncod,40000,50,0.007,3.1\n")
+        sea = {"type": "multispecies-spectrum", "species": species}
+        return bionomic.Scenario({"ecosystem": sea})._study.base.sea.maturity
+
+    header = "species,w_max,l_mat,a,b"
+    np.testing.assert_array_equal(start(header.upper()), start(header))
 
 
 def test_limits(read, tmp_path, monkeypatch):

@@ -30,8 +30,13 @@ class Sheet:
         return self._columns[name]
 
     def has(self, name: str) -> bool:
-        # One letter means different things in each case: K is not k, nor M m.
-        return name in self.table.columns if len(name) == 1 else self.table.find(name) is not None
+        # K is not k, nor M m, unless the table writes all its headers with capitals.
+        if name in ("k", "m") and any(header[:1].islower() for header in self.table.columns):
+            return name in self.table.columns
+        found = self.table.find(name)
+        if name in ("k", "m") and found not in (None, name):
+            self.warnings.append(f"{self.table.source}: column {found} is taken as mizer's {name}")
+        return found is not None
 
     def texts(self, name: str, default: str) -> list[str]:
         cells = self.table.texts(name) if self.has(name) else [None] * len(self.table)

@@ -46,7 +46,8 @@ def make_plain(table: Table, decimal: str | None, points_are_usual: bool) -> Non
     own = {header: {decimal} if decimal else _needed(text) for header, text in texts.items()}
     in_file = set().union(*(own[h] for h, cells in table.columns.items() if is_numeric(cells)))
     for header, cells in table.columns.items():
-        needed, text = own[header] or in_file, texts[header]
+        text = texts[header]
+        needed = own[header] or (set() if _looks_grouped(text, in_file) else in_file)
         # Between commas a bare point is a decimal point, but a quoted comma is never sure.
         sure = len(needed) == 1 or (points_are_usual and not ("," in text and _COMMA.search(text)))
         if not sure and ("," in text or "." in text) and _doubt(table, header, bool(own[header])):
@@ -77,6 +78,12 @@ def _needed(column: str) -> set[str]:
         for mark, other in _OTHER.items()
         if (mark in column or _TWICE[other].search(column)) and _ONLY[mark].search(column)
     }
+
+
+def _looks_grouped(column: str, decimal: set[str]) -> bool:
+    """3.000 beside a bare 700 is hardly 3, whatever mark the other columns have."""
+    padded = any(mark in column and re.search(rf"\{mark}\d\d0$", column, re.M) for mark in decimal)
+    return padded and bool(re.search(r"^\d+$", column, re.M))
 
 
 def _doubt(table: Table, header: str, mixed: bool) -> bool:

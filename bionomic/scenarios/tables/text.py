@@ -16,7 +16,7 @@ _MARKS = {
 # What other code pages look like when read as Windows-1252: words with no plain letter,
 # signs inside a word, and capitals after small letters.
 _GARBLED = re.compile(
-    r"[À-ÿ]{4}|\b[À-ÿ]{3}\b|[^\W\d][¡-¬¯³¶¸¹¼-¿‡ˆ‰ƒ][^\W\d]|[a-z][ŒŽŸ¹¿]|Ÿ|[ÂÃ][¡-¿]"
+    r"[¡-ÿ]{4}|\b[À-ÿ]{3}\b|[^\W\d][¡-¬¯³¶¸¹¼-¿‡ˆ‰ƒ][^\W\d]|[a-z][ŒŽŸ¹¿]|Ÿ|[ÂÃ][¡-¿]"
     r"|[\x80-\x9f\ufffd]|[‚ƒ„†‡ˆ‰‹][^\x00-\x7f]"
 )
 
