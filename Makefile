@@ -8,7 +8,6 @@ demo: $(VENV)/.installed
 	$(BIN)/bionomic run baltic-recovery --out results/baltic-recovery --open
 
 test: $(VENV)/.installed-dev
-	sh .ci/install-chromium
 	$(BIN)/pytest -n auto -q
 
 lint: $(VENV)/.installed-dev

@@ -165,3 +165,29 @@ def test_nutrient_budget_closes():
     sea = NutrientCycleSettings().build()
     caught = sum(sea.advance(np.array([0, 0.2, 0.5])).sum() for _ in range(60))
     assert caught > 0.5 and sea.state.sum() + caught == approx(3, rel=1e-11)
+
+
+def test_capitals_in_the_headers_change_nothing():
+    table = pd.DataFrame({"species": ["a"], "w_inf": [900], "l_mat": [20], "a": [0.02], "b": [3]})
+    ecosystem = {"type": "multispecies-spectrum", "species": table.rename(columns=str.upper)}
+    completed = bionomic.Scenario({"ecosystem": ecosystem})._study.base.ecosystem.completed
+    assert completed["w_mat"] == approx([0.02 * 20**3])
+
+
+def test_power_law_kernel_and_repairs():
+    shape = {"exp": -0.5, "l_l": 2, "u_l": 3, "l_r": 8, "u_r": 4}
+    row = {
+        "species": "a",
+        "w_inf": 900,
+        "w_mat": 100,
+        "w_mat25": 120,
+        "w_min": 150,
+        "w_repro_max": 50,
+    }
+    row |= {"pred_kernel_type": "power_law"} | {f"kernel_{key}": v for key, v in shape.items()}
+    ecosystem = {"type": "multispecies-spectrum", "species": pd.DataFrame([row])}
+    species = bionomic.Scenario({"ecosystem": ecosystem})._study.base.ecosystem.completed
+    repaired = [species[name][0] for name in ("w_mat25", "w_min", "w_repro_max")]
+    assert repaired == approx([100 * 3**-0.1, 0.001, 400]) and len(species.warnings) == 3
+    at_left_edge = np.exp(-1) / (2 * (1 + np.exp(-24)))
+    assert species.preference(np.array([1, np.exp(2)]))[0] == approx([0, at_left_edge])

@@ -68,7 +68,8 @@ class Group:
             depletion, rest = np.exp(points[:, 2 * size : 3 * size]), points[:, 3 * size :]
         else:
             depletion, rest = np.full_like(growth, self.depletion), points[:, 2 * size :]
-        first, second = (capacity @ end.T for end in self.ends)
+        # Strengths are scaled by the first biomass, which data show far better than capacity.
+        first, second = ((capacity * depletion) @ end.T for end in self.ends)
         if self.web == "gause":
             return Parameters(growth, capacity, depletion, {"theta": rest / second})
         support, predation = np.split(np.exp(rest), 2, axis=1)

@@ -11,7 +11,7 @@ from bionomic.analysis.fitting.data import History
 from bionomic.analysis.fitting.dynamics import Group
 from bionomic.analysis.fitting.search import draw_points, peaks_of, persistence
 from bionomic.base import limits
-from bionomic.base.arrays import Floats
+from bionomic.base.arrays import Bools, Floats
 from bionomic.base.errors import InputError, unknown
 
 _WEBS = ("gause", "berryman")
@@ -22,11 +22,13 @@ _LOOSE = 5
 class Estimate(NamedTuple):
     best: float
     draws: Floats
+    at_bound: bool = False
+    """Whether the best value is at the edge of the range searched."""
 
     @classmethod
-    def of(cls, values: Floats) -> "Estimate":
+    def of(cls, values: Floats, at_bound: bool = False) -> "Estimate":
         """From the best value followed by the draws."""
-        return cls(float(values[0]), values[1:])
+        return cls(float(values[0]), values[1:], bool(at_bound))
 
     @property
     def interval(self) -> list[float]:
@@ -47,7 +49,6 @@ class StockFit:
     """The share of the variance of ln index that the fit explains."""
     today: tuple[float, float]
     """Growth and capacity while the other species stay as in the last year."""
-    at_bounds: list[str]
 
     @property
     def sigma(self) -> float:
@@ -104,8 +105,10 @@ def fit_web(
         points = np.vstack([peaks[0], draw_points(group, peaks, rng)])
         fit.stocks.update(zip(names, _stocks(group, points), strict=True))
         strengths = group.parameters(points).links
+        stuck = _at_bounds(group, peaks[0])[-len(strengths) * len(edges) :]
         for k, edge in enumerate(edges):
-            fit.links[edge] = {key: Estimate.of(v[:, k]) for key, v in strengths.items()}
+            own = zip(strengths.items(), stuck[k :: len(edges)], strict=True)
+            fit.links[edge] = {key: Estimate.of(v[:, k], flag) for (key, v), flag in own}
     return fit._replace(stocks={name: fit.stocks[name] for name in history.species})
 
 
@@ -132,13 +135,17 @@ def _check_size(group: Group, names: list[str]) -> None:
         )
 
 
+def _at_bounds(group: Group, point: Floats) -> Bools:
+    return np.abs(group.bounds - point).min(axis=0) < 1e-3
+
+
 def _stocks(group: Group, points: Floats) -> Iterator[StockFit]:
     web, paths = group.parameters(points), group.biomass(points).transpose(2, 0, 1)
     with np.errstate(divide="ignore"):
         growth, crowding = group.logistic(web, paths[-1])
     growth = np.maximum(growth, web.growth / 20)
     size = paths.shape[2]
-    at_bound = np.abs(group.bounds - points[0]).min(axis=0) < 1e-3
+    at_bound = _at_bounds(group, points[0])
     for i in range(size):
         values = {"growth": web.growth[:, i], "capacity": web.capacity[:, i]}
         if group.depletion is None:
@@ -151,13 +158,12 @@ def _stocks(group: Group, points: Floats) -> Iterator[StockFit]:
         level = 0 if group.absolute else np.nanmean(errors)
         variance = np.nanvar(np.log(group.index[:, i]))
         yield StockFit(
-            {key: Estimate.of(value) for key, value in values.items()},
+            {key: Estimate.of(value, key in stuck) for key, value in values.items()},
             np.vstack([paths[:, 0, i], np.quantile(paths[:, 1:, i], [0.05, 0.95], axis=1)]),
             float(np.exp(level)),
             errors - level,
             float(1 - np.nanmean((errors - level) ** 2) / variance) if variance > 1e-20 else 0.0,
             (float(growth[0, i]), float(growth[0, i] / crowding[0, i])),
-            stuck,
         )
 
 
@@ -166,7 +172,7 @@ def cautions(fit: WebFit) -> Iterator[str]:
     for name, stock in fit.stocks.items():
         for key in ("growth", "capacity", "first_depletion"):
             if key in stock.estimates:
-                yield from _loose(f"{key} of {name}", stock.estimates[key], key in stock.at_bounds)
+                yield from _loose(f"{key} of {name}", stock.estimates[key])
         if stock.explained < 0.5:
             share = max(stock.explained, 0)
             yield f"the model explains only {share:.0%} of the variation in the index of {name}"
@@ -177,7 +183,7 @@ def cautions(fit: WebFit) -> Iterator[str]:
             )
     for (first, second), strengths in fit.links.items():
         for key, estimate in strengths.items():
-            yield from _loose(f"{key} ({link_name(fit, first, second)})", estimate, False)
+            yield from _loose(f"{key} ({link_name(fit, first, second)})", estimate)
     for predator, prey in fit.named if fit.web == "gause" else ():
         for on, by, sign, effect in ((prey, predator, -1, "helps"), (predator, prey, 1, "harms")):
             if sign * fit.links[on, by]["theta"].best > 0:
@@ -188,8 +194,8 @@ def link_name(fit: WebFit, first: str, second: str) -> str:
     return f"{second} {'on' if fit.web == 'gause' else 'eats'} {first}"
 
 
-def _loose(what: str, estimate: Estimate, at_bound: bool) -> Iterator[str]:
-    low, high = estimate.interval
+def _loose(what: str, estimate: Estimate) -> Iterator[str]:
+    (low, high), at_bound = estimate.interval, estimate.at_bound
     if at_bound or low <= 0 <= high or not 1 / _LOOSE < high / low < _LOOSE:
         edge = ", and the estimate is at the edge of the range searched" if at_bound else ""
         yield f"the data cannot pin down the {what}: it may be from {low:.3g} to {high:.3g}{edge}"
