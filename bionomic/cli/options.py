@@ -57,7 +57,9 @@ def claim_folder(out: Path | None, scenario: str, suffix: str = "") -> Path:
     """The folder to write in, checked before any work is done."""
     from bionomic.scenarios import folder
 
-    out = out or Path("results") / ((Path(scenario).stem.strip(".") or "scenario") + suffix)
+    path = Path(scenario)
+    path = path.absolute().parent if path.name == "scenario.toml" else path
+    out = out or Path("results") / ((path.stem.strip(".") or "scenario") + suffix)
     folder.claim(out)
     return out
 
