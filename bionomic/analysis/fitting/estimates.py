@@ -197,5 +197,5 @@ def link_name(fit: WebFit, first: str, second: str) -> str:
 def _loose(what: str, estimate: Estimate) -> Iterator[str]:
     (low, high), at_bound = estimate.interval, estimate.at_bound
     if at_bound or low <= 0 <= high or not 1 / _LOOSE < high / low < _LOOSE:
-        edge = ", and the estimate is at the edge of the range searched" if at_bound else ""
+        edge = ", or lie beyond the range searched, and other estimates with it" if at_bound else ""
         yield f"the data cannot pin down the {what}: it may be from {low:.3g} to {high:.3g}{edge}"
