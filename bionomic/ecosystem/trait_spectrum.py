@@ -12,7 +12,8 @@ from pydantic import Field, model_validator
 from bionomic.base import limits
 from bionomic.base.settings import NonNegative, Positive
 from bionomic.ecosystem.base import EcosystemSettings
-from bionomic.ecosystem.multispecies.spectrum import Biology, MultispeciesSpectrum
+from bionomic.ecosystem.multispecies.biology import Biology
+from bionomic.ecosystem.multispecies.spectrum import MultispeciesSpectrum
 
 _Fraction = Annotated[float, Field(gt=0, lt=1)]
 

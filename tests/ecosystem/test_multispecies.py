@@ -50,9 +50,10 @@ def test_completed_parameters_and_rates(folder):
         "R_max",
     ):
         assert ecosystem.completed[name] == close(theirs[name]), name
-    by_size, by_species, grid, preference, interaction, _ = sea.biology
+    (by_size, by_species, grid), diets = sea.biology[:3], sea.biology.diets()
+    tops = np.full(len(diets.grazing), 100)
     fish = sea.state[: len(sea.mass)].reshape(-1, 100)
-    met = rates.encounter(fish, sea.state[fish.size :], np.full(len(fish), 100), *sea.biology[:5])
+    met = rates.encounter(fish, sea.state[fish.size :], tops, by_size, grid, diets)
     hungry = rates.hunger(met, by_size)
     spare = rates.surplus(met, hungry, by_size, by_species)
     ours = {
@@ -61,9 +62,7 @@ def test_completed_parameters_and_rates(folder):
         "rate_encounter": met,
         "rate_feeding_level": 1 - hungry,
         "rate_growth": spare * (1 - by_size[rates.INVESTMENT]),
-        "rate_pred_mort": rates.predation(
-            fish, hungry, by_size, by_species, grid, preference, interaction
-        )[0],
+        "rate_pred_mort": rates.predation(fish, hungry, tops, by_size, grid, diets)[0],
         "rate_f_mort_effort1": sum(sea.gears.values()).reshape(-1, 100),
     }
     for name, values in ours.items():

@@ -1,102 +1,127 @@
-"""The rates and the step. Indices: i species, j fish bin, k bin of the full grid."""
+"""The rates and the step. Indices: i species, d diet, j fish bin, k bin of the full grid."""
 
 import numpy as np
 
 from bionomic.base.arrays import Floats, Ints
 from bionomic.base.jit import kernel
-
-SEARCH, INTAKE, METABOLISM, BACKGROUND, INVESTMENT = range(5)
-"""The layers of `by_size`: V, H, M, μᵇ and ψ."""
-ASSIMILATION, EGGS_PER_GRAM, MOST_RECRUITS, GRAZING = range(4)
-"""The rows of `by_species`: α; ε/(2w), or infinite for constant recruitment; R_max; θᴿ."""
-MASS, WIDTH, RENEWAL, CAPACITY = range(4)
-"""The rows of `grid`: x, Δx, and the resource's r and c."""
-_BLOCK = 8
-"""How many terms `slide` adds in one pass. Its inputs end in as many zeros."""
-
-
-@kernel
-def occupied(fish: Floats, least: Ints) -> Ints:
-    """For each species, how many bins can hold fish after the step. The rest need no rates."""
-    tops = least.copy()
-    for i in range(len(fish)):
-        for j in range(least[i], fish.shape[1]):
-            if fish[i, j] > 0:
-                tops[i] = j + 1
-    return tops
+from bionomic.ecosystem.multispecies.biology import (
+    ASSIMILATION,
+    BACKGROUND,
+    CAPACITY,
+    EGGS_PER_GRAM,
+    INTAKE,
+    INVESTMENT,
+    MARGIN,
+    MASS,
+    METABOLISM,
+    MOST_RECRUITS,
+    RENEWAL,
+    SEARCH,
+    WIDTH,
+    Diets,
+)
+from bionomic.ecosystem.multispecies.lanes import add, add_product, load, spread, store, zero
 
 
 @kernel
-def first_filled(values: Floats) -> int:
-    for k in range(len(values)):
-        if values[k] != 0:
-            return k
-    return len(values)
+def slide(
+    taps: Floats,
+    felt: tuple[int, int],
+    signal: Floats,
+    filled: tuple[int, int],
+    shift: int,
+    out: Floats,
+    count: int,
+) -> None:
+    """out[k] = Σ taps[t]·signal[t + k + shift] for k < count, 32 at a time.
 
-
-@kernel
-def slide(taps: Floats, signal: Floats, start: int, out: Floats) -> None:
-    """out[k] = Σ taps[t]·signal[t + k], for a signal that is zero before `start`."""
-    out[:] = 0
-    for t in range(first_filled(taps), len(taps) - _BLOCK, _BLOCK):
-        a, b, c, d = taps[t], taps[t + 1], taps[t + 2], taps[t + 3]
-        e, f, g, h = taps[t + 4], taps[t + 5], taps[t + 6], taps[t + 7]
-        # Whole blocks leave the vectorized loop no remainder.
-        high = min(len(out), len(signal) - _BLOCK - t)
-        low = max(0, high - (high - (start - t - _BLOCK) + _BLOCK - 1) // _BLOCK * _BLOCK)
-        x, total = signal[t + low :], out[low:]
-        for k in range(high - low):
-            near = a * x[k] + b * x[k + 1] + c * x[k + 2] + d * x[k + 3]
-            total[k] += near + e * x[k + 4] + f * x[k + 5] + g * x[k + 6] + h * x[k + 7]
+    `taps` is zero outside the range `felt`, and `signal` outside `filled`. All need a `MARGIN`.
+    Taps 8 apart meet the same numbers of the signal, which so stay in registers.
+    """
+    for k in range(0, count, 32):
+        low = max(felt[0], filled[0] - shift - k - 31)
+        high = min(felt[1], filled[1] - shift - k)
+        a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = zero()
+        for first in range(low, min(low + 8, high), 2):
+            at = first + k + shift
+            x0, x1, x2 = load(signal, at), load(signal, at + 8), load(signal, at + 16)
+            y0, y1, y2 = load(signal, at + 1), load(signal, at + 9), load(signal, at + 17)
+            for turn in range((high - first + 7) >> 3):
+                t = first + 8 * turn
+                a, x3 = spread(taps, t), load(signal, t + k + shift + 24)
+                b, y3 = spread(taps, t + 1), load(signal, t + k + shift + 25)
+                a0, a1 = add_product(a0, a, x0), add_product(a1, a, x1)
+                a2, a3 = add_product(a2, a, x2), add_product(a3, a, x3)
+                b0, b1 = add_product(b0, b, y0), add_product(b1, b, y1)
+                b2, b3 = add_product(b2, b, y2), add_product(b3, b, y3)
+                x0, x1, x2, y0, y1, y2 = x1, x2, x3, y1, y2, y3
+        store(out, k, add(a0, b0))
+        store(out, k + 8, add(a1, b1))
+        store(out, k + 16, add(a2, b2))
+        store(out, k + 24, add(a3, b3))
 
 
 @kernel
 def mix(weights: Floats, rows: Floats) -> Floats:
-    """weights @ rows, four rows to a pass. BLAS would cost SciPy's import, and start threads."""
-    count, bins = rows.shape
-    mixed, blocked = np.zeros((count, bins)), count - count % 4
-    for i in range(count):
-        for p in range(0, blocked, 4):
-            a, b, c, d = weights[i, p], weights[i, p + 1], weights[i, p + 2], weights[i, p + 3]
-            for j in range(bins):
-                pair = a * rows[p, j] + b * rows[p + 1, j]
-                mixed[i, j] += pair + c * rows[p + 2, j] + d * rows[p + 3, j]
-        for p in range(blocked, count):
-            a = weights[i, p]
-            for j in range(bins):
-                mixed[i, j] += a * rows[p, j]
+    """weights @ rows, for 8 columns or more. BLAS would cost SciPy's import, and start threads."""
+    count, bins = len(weights), rows.shape[1]
+    mixed = np.empty((count, bins))
+    # Tiles of 4 rows by 16 columns. Those at an edge overlap, and so write the same values twice.
+    for i0 in range(0, count, 4):
+        i1, i2, i3 = min(i0 + 1, count - 1), min(i0 + 2, count - 1), min(i0 + 3, count - 1)
+        for j in range(0, bins, 16):
+            left, right = min(j, bins - 8), min(j + 8, bins - 8)
+            a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = zero()
+            for p in range(len(rows)):
+                a, b = load(rows, p * bins + left), load(rows, p * bins + right)
+                w0, w1 = spread(weights, i0 * len(rows) + p), spread(weights, i1 * len(rows) + p)
+                w2, w3 = spread(weights, i2 * len(rows) + p), spread(weights, i3 * len(rows) + p)
+                a0, b0 = add_product(a0, w0, a), add_product(b0, w0, b)
+                a1, b1 = add_product(a1, w1, a), add_product(b1, w1, b)
+                a2, b2 = add_product(a2, w2, a), add_product(b2, w2, b)
+                a3, b3 = add_product(a3, w3, a), add_product(b3, w3, b)
+            for i, a, b in ((i0, a0, b0), (i1, a1, b1), (i2, a2, b2), (i3, a3, b3)):
+                store(mixed, i * bins + left, a)
+                store(mixed, i * bins + right, b)
     return mixed
 
 
 @kernel
+def occupied(fish: Floats, last_bins: Ints, diets: Diets) -> Ints:
+    """For each diet, how many bins can hold fish after the step. The rest need no rates."""
+    tops = np.zeros(len(diets.grazing), np.int64)
+    for i in range(len(fish)):
+        top = fish.shape[1]
+        while top > last_bins[i] and fish[i, top - 1] == 0:
+            top -= 1
+        tops[diets.diet_of[i]] = max(tops[diets.diet_of[i]], top)
+    return tops
+
+
+@kernel
 def encounter(
-    fish: Floats,
-    resource: Floats,
-    tops: Ints,
-    by_size: Floats,
-    by_species: Floats,
-    grid: Floats,
-    preference: Floats,
-    interaction: Floats,
+    fish: Floats, resource: Floats, tops: Ints, by_size: Floats, grid: Floats, diets: Diets
 ) -> Floats:
-    """E. A row of `preference` is φ by falling offset, so that it slides along the prey."""
-    species, bins = fish.shape
-    full = len(resource)
-    below = full - bins
-    met, prey = np.zeros((species, bins)), mix(interaction, fish)
-    phi, padded = np.zeros(full + _BLOCK), np.zeros(bins - 1 + full + _BLOCK)
-    food, among_fish = padded[bins - 1 :], padded[bins - 1 + below :]
+    """E."""
+    bins, full = fish.shape[1], len(resource)
+    met, prey = np.empty(fish.shape), mix(diets.interaction, fish)
+    padded, available = np.zeros(full + 2 * MARGIN), np.zeros(bins + MARGIN)
     grams = grid[MASS] * grid[WIDTH]
-    fish_grams = grams[below:]
-    for i in range(species):
-        grazing = by_species[GRAZING, i]
+    food, among_fish = padded[MARGIN:], padded[MARGIN + full - bins :]
+    fish_grams = grams[full - bins :]
+    for d in range(len(prey)):
+        grazing = diets.grazing[d]
         for k in range(full):
-            food[k], phi[k] = grazing * resource[k] * grams[k], preference[i, k]
+            food[k] = grazing * resource[k] * grams[k]
         for j in range(bins):
-            among_fish[j] += prey[i, j] * fish_grams[j]
-        slide(phi, padded, bins - 1, met[i, : min(bins, -(-tops[i] // _BLOCK) * _BLOCK)])
-        for j in range(bins):
-            met[i, j] *= by_size[SEARCH, i, j]
+            among_fish[j] += prey[d, j] * fish_grams[j]
+        felt, filled = (diets.support[d, 0], diets.support[d, 1]), (MARGIN, MARGIN + full)
+        slide(diets.preference[d], felt, padded, filled, 1 - bins, available, tops[d])
+        available[tops[d] :] = 0
+        for i in range(len(fish)):
+            if diets.diet_of[i] == d:
+                for j in range(bins):
+                    met[i, j] = by_size[SEARCH, i, j] * available[j]
     return met
 
 
@@ -115,43 +140,38 @@ def surplus(met: Floats, hungry: Floats, by_size: Floats, by_species: Floats) ->
     """u, the energy for growth and reproduction."""
     left = np.empty(met.shape)
     for i in range(len(met)):
+        alpha = by_species[ASSIMILATION, i]
         for j in range(met.shape[1]):
-            left[i, j] = max(
-                0.0,
-                by_species[ASSIMILATION, i] * hungry[i, j] * met[i, j] - by_size[METABOLISM, i, j],
-            )
+            left[i, j] = max(0.0, alpha * hungry[i, j] * met[i, j] - by_size[METABOLISM, i, j])
     return left
 
 
 @kernel
 def predation(
-    fish: Floats,
-    hungry: Floats,
-    by_size: Floats,
-    by_species: Floats,
-    grid: Floats,
-    preference: Floats,
-    interaction: Floats,
+    fish: Floats, hungry: Floats, tops: Ints, by_size: Floats, grid: Floats, diets: Diets
 ) -> tuple[Floats, Floats]:
     """μᵖ on fish, and μᴿ on the resource."""
-    species, bins = fish.shape
-    full = grid.shape[1]
-    below = full - bins
-    on_fish, on_resource, pressure = np.empty((species, bins)), np.zeros(full), np.empty(full)
-    phi, hunting = np.zeros(full + _BLOCK), np.zeros(bins + _BLOCK)
-    width, among_fish = grid[WIDTH, below:], pressure[below:]
-    for i in range(species):
+    bins, full = fish.shape[1], grid.shape[1]
+    on_fish, on_resource = np.empty((len(tops), bins)), np.zeros(full)
+    hunting, pressure = np.empty(bins), np.zeros(full + MARGIN)
+    falling = np.zeros(bins + MARGIN)
+    width, among_fish = grid[WIDTH, full - bins :], pressure[full - bins :]
+    for d in range(len(tops)):
+        hunting[:] = 0
+        for i in range(len(fish)):
+            if diets.diet_of[i] == d:
+                for j in range(bins):
+                    hunting[j] += hungry[i, j] * by_size[SEARCH, i, j] * fish[i, j] * width[j]
         for j in range(bins):
-            hunting[bins - 1 - j] = hungry[i, j] * by_size[SEARCH, i, j] * fish[i, j] * width[j]
-        for k in range(full):
-            phi[k] = preference[i, k]
-        slide(hunting, phi, first_filled(phi), pressure)
-        grazing = by_species[GRAZING, i]
+            falling[j] = hunting[np.uint64(bins - 1 - j)]  # unsigned, so that it vectorizes
+        felt = (diets.support[d, 0], diets.support[d, 1])
+        slide(falling, (bins - tops[d], bins), diets.preference[d], felt, MARGIN, pressure, full)
+        grazing = diets.grazing[d]
         for k in range(full):
             on_resource[k] += grazing * pressure[k]
         for j in range(bins):
-            on_fish[i, j] = among_fish[j]
-    return mix(interaction.T, on_fish), on_resource
+            on_fish[d, j] = among_fish[j]
+    return mix(diets.interaction.T.copy(), on_fish), on_resource
 
 
 @kernel
@@ -168,53 +188,90 @@ def eggs(fish: Floats, spare: Floats, by_size: Floats, by_species: Floats, grid:
 
 
 @kernel
+def renew(resource: Floats, grazed: Floats, grid: Floats, dt: float, after: Floats) -> None:
+    """The resource relaxes exactly toward the level that its grazing allows."""
+    for k in range(len(resource)):
+        turnover = grid[RENEWAL, k] + grazed[k]
+        level = grid[RENEWAL, k] * grid[CAPACITY, k] / turnover
+        left = resource[k] - level
+        if left != 0:
+            left *= np.exp(-turnover * dt) if turnover * dt < 60 else 0.0
+        after[k] = level + left
+
+
+@kernel
+def grow(
+    fish: Floats,
+    spare: Floats,
+    eaten: Floats,
+    fishing: Floats,
+    recruits: Floats,
+    by_size: Floats,
+    courant: Floats,
+    egg_bins: Ints,
+    dt: float,
+    after: Floats,
+) -> None:
+    """The implicit upwind sweep. `courant` is Δt/Δw."""
+    species, bins = fish.shape
+    carried, growth, stays = np.empty(fish.shape), np.zeros(bins + 1), np.empty(bins)
+    for i in range(species):
+        for j in range(bins):
+            growth[j + 1] = spare[i, j] * (1 - by_size[INVESTMENT, i, j])
+        for j in range(bins):
+            deaths = eaten[i, j] + by_size[BACKGROUND, i, j] + fishing[i, j]
+            stays[j] = 1 / (1 + dt * deaths + growth[j + 1] * courant[j])
+        for j in range(bins):
+            after[i, j], carried[i, j] = fish[i, j] * stays[j], growth[j] * courant[j] * stays[j]
+        after[i, egg_bins[i]] += recruits[i] * courant[egg_bins[i]] * stays[egg_bins[i]]
+    # Each bin waits for the one below, so species go in pairs to fill the wait.
+    for i in range(0, species, 2):
+        other = min(i + 1, species - 1)
+        one = two = 0.0
+        for j in range(bins):
+            one, two = after[i, j] + carried[i, j] * one, after[other, j] + carried[other, j] * two
+            after[i, j], after[other, j] = one, two
+
+
+@kernel
 def step(
     state: Floats,
     fishing: Floats,
-    by_size: Floats,
-    by_species: Floats,
-    grid: Floats,
-    preference: Floats,
-    interaction: Floats,
-    egg_bins: Ints,
-    last_bins: Ints,
     productivity: Floats,
     habitat: Floats,
     dt: float,
+    by_size: Floats,
+    by_species: Floats,
+    grid: Floats,
+    egg_bins: Ints,
+    last_bins: Ints,
+    to_biomass: Floats,
+    diet_of: Ints,
+    preference: Floats,
+    support: Ints,
+    interaction: Floats,
+    grazing: Floats,
 ) -> tuple[Floats, Floats]:
-    """All rates come from the start of the step. The catch is of number density."""
-    species, bins = by_size.shape[1:]
-    size, below = species * bins, grid.shape[1] - bins
-    fish, resource = state[:size].reshape(species, bins), state[size:]
-    tops = occupied(fish, last_bins)
-    met = encounter(fish, resource, tops, by_size, by_species, grid, preference, interaction)
+    """The next state and the catch. All rates come from the start of the step."""
+    diets = Diets(diet_of, preference, support, interaction, grazing)  # slow to pass as one
+    shape = by_size.shape[1:]
+    size = len(to_biomass)
+    fish, resource = state[:size].reshape(shape), state[size:]
+    tops = occupied(fish, last_bins, diets)
+    met = encounter(fish, resource, tops, by_size, grid, diets)
     hungry = hunger(met, by_size)
     spare = surplus(met, hungry, by_size, by_species)
-    eaten, grazed = predation(fish, hungry, by_size, by_species, grid, preference, interaction)
+    eaten, grazed = predation(fish, hungry, tops, by_size, grid, diets)
     laid = eggs(fish, spare, by_size, by_species, grid)
+    recruits = productivity / (1 / laid + 1 / (by_species[MOST_RECRUITS] * habitat))
 
-    after, catch = state.copy(), np.zeros(size)
-    for k in range(len(resource)):
-        if grid[CAPACITY, k] > 0 or resource[k] > 0:
-            turnover = grid[RENEWAL, k] + grazed[k]
-            level = grid[RENEWAL, k] * grid[CAPACITY, k] / turnover
-            after[size + k] = level + (resource[k] - level) * np.exp(-turnover * dt)
-    courant = dt / grid[WIDTH, below:]
-    stays, growth, entering = np.empty(bins), np.empty(bins), np.empty(bins)
-    for i in range(species):
-        fished, new, caught = fishing[i * bins :], after[i * bins :], catch[i * bins :]
-        for j in range(bins):
-            growth[j] = spare[i, j] * (1 - by_size[INVESTMENT, i, j])
-            deaths = eaten[i, j] + by_size[BACKGROUND, i, j] + fished[j]
-            stays[j] = 1 / (1 + dt * deaths + growth[j] * courant[j])
-        for j in range(bins):
-            entering[j] = courant[j] * stays[j]
-            stays[j] *= fish[i, j]
-        # Only this loop waits for the bin below, so it does as little as it can.
-        inflow = productivity[i] / (1 / laid[i] + 1 / (by_species[MOST_RECRUITS, i] * habitat[i]))
-        for j in range(max(egg_bins[i], 0), tops[i]):
-            density = stays[j] + inflow * entering[j]
-            inflow = growth[j] * density
-            new[j] = density if density > 1e-250 else 0.0  # subnormal numbers are slow
-            caught[j] = fished[j] * dt * new[j]
+    after, catch = np.empty(len(state)), np.empty(size)
+    renew(resource, grazed, grid, dt, after[size:])
+    courant, grown = dt / grid[WIDTH, len(resource) - shape[1] :], after[:size].reshape(shape)
+    grow(
+        fish, spare, eaten, fishing.reshape(shape), recruits, by_size, courant, egg_bins, dt, grown
+    )
+    for n in range(size):
+        after[n] = 0.0 if after[n] < 1e-250 else after[n]  # subnormal numbers are slow
+        catch[n] = fishing[n] * dt * after[n] * to_biomass[n]
     return after, catch

@@ -14,9 +14,10 @@ from bionomic.base.errors import Fault, InputError
 from bionomic.base.settings import Positive
 from bionomic.base.table import Table
 from bionomic.ecosystem.base import EcosystemSettings
+from bionomic.ecosystem.multispecies.biology import Biology
 from bionomic.ecosystem.multispecies.gears import check_gears, read_gears, read_interaction
 from bionomic.ecosystem.multispecies.species import Species
-from bionomic.ecosystem.multispecies.spectrum import Biology, MultispeciesSpectrum
+from bionomic.ecosystem.multispecies.spectrum import MultispeciesSpectrum
 
 
 class MultispeciesSettings(EcosystemSettings):

@@ -1,29 +1,26 @@
 """The ecosystem, whichever settings its arrays came from."""
 
-from collections.abc import Sequence
-from typing import ClassVar, NamedTuple
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import ClassVar
 
 import numpy as np
 
-from bionomic.base.arrays import Floats, Ints
+from bionomic.base.arrays import Floats
 from bionomic.base.errors import NoSteadyState
 from bionomic.ecosystem.base import Ecosystem
-from bionomic.ecosystem.multispecies import rates
 from bionomic.ecosystem.multispecies.anderson import Anderson
+from bionomic.ecosystem.multispecies.biology import CAPACITY, Biology
 
 _STRIDE = (2, 1.0)
 """Steps, and years in each, between accelerations. Any length of step has the same fixed points."""
 
 
-class Biology(NamedTuple):
-    """The kernel's fixed arrays. `rates` says what their layers are."""
+@cache
+def _compiled_step() -> Callable[..., tuple[Floats, Floats]]:
+    from bionomic.ecosystem.multispecies import rates  # it imports numba
 
-    by_size: Floats
-    by_species: Floats
-    grid: Floats
-    preference: Floats
-    interaction: Floats
-    egg_bins: Ints
+    return rates.step
 
 
 class MultispeciesSpectrum(Ecosystem):
@@ -46,35 +43,35 @@ class MultispeciesSpectrum(Ecosystem):
         mass, width = biology.grid[:2, -bins:]
         super().__init__(
             names,
-            np.concatenate([fish.ravel(), biology.grid[rates.CAPACITY]]),
+            np.concatenate([fish.ravel(), biology.grid[CAPACITY]]),
             steps_per_year,
             mass,
         )
-        # The feeding kernel's far tail is lost in rounding, and the sums skip its zeros.
-        phi = biology.preference
-        felt = phi > 1e-22 * phi.max(axis=1, keepdims=True)
-        self.biology = biology._replace(preference=phi * felt)
+        self.biology = biology
         self._to_biomass = np.tile(mass * width * scale, species)
-        # Fish grow no further than the first bin in which all surplus goes to eggs.
-        grows = biology.by_size[rates.INVESTMENT] < 1
-        self._last_bins = np.minimum(grows.sum(axis=1) + 1, bins)
+        self._fixed = (
+            *biology[:3],
+            biology.egg_bins,
+            biology.last_bins(),
+            self._to_biomass,
+            *biology.diets(),
+        )
         self._settled: Floats | None = None
 
     def biomass(self, state: Floats) -> Floats:
         return state[: len(self._to_biomass)] * self._to_biomass
 
     def step(self, state: Floats, mortality: Floats) -> tuple[Floats, Floats]:
-        after, catch = rates.step(
-            state,
-            mortality,
-            *self.biology,
-            self._last_bins,
-            self.productivity,
-            self.habitat,
-            self.dt,
+        return self._step(state, mortality, self.dt)
+
+    def _step(self, state: Floats, mortality: Floats, dt: float) -> tuple[Floats, Floats]:
+        if len(state) != len(self.state):  # the kernel checks no bounds
+            raise ValueError(f"a state has {len(self.state)} numbers here, not {len(state)}")
+        state, mortality = (
+            np.ascontiguousarray(state, float),
+            np.ascontiguousarray(mortality, float),
         )
-        catch *= self._to_biomass
-        return after, catch
+        return _compiled_step()(state, mortality, self.productivity, self.habitat, dt, *self._fixed)
 
     def steady_state(self, mortality: Floats, guess: Floats | None = None) -> Floats:
         """Run toward it, and close in by Anderson's acceleration: the Jacobian is too large to
@@ -99,13 +96,12 @@ class MultispeciesSpectrum(Ecosystem):
         return found
 
     def _run(self, state: Floats, mortality: Floats, steps: int, dt: float) -> Floats:
-        fixed = (*self.biology, self._last_bins, self.productivity, self.habitat, dt)
         for _ in range(steps):
-            state = rates.step(state, mortality, *fixed)[0]
+            state = self._step(state, mortality, dt)[0]
         return state
 
     def _accelerate(self, state: Floats, mortality: Floats, steps: int, dt: float) -> Floats | None:
-        biomass, capacity = self.measures(state)[0], self.biology.grid[rates.CAPACITY]
+        biomass, capacity = self.measures(state)[0], self.biology.grid[CAPACITY]
         of_stock = (
             self._to_biomass / np.maximum(biomass, 1e-6 * biomass.sum() + 1e-300)[self.stock_of]
         )

@@ -1,0 +1,93 @@
+"""Eight numbers at a time, for the loops that numba does not keep in registers by itself.
+
+LLVM splits the eight to suit the processor. Nothing here checks bounds. Importing this module
+imports numba, and numba's cache of `rates` does not notice a change here.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+LANES = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+class Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+_LANES = Lanes()
+register_model(Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _is_packed(array: Any) -> bool:
+    return array.layout == "C" and array.dtype == types.float64
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+
+
+def _repeat(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
+@intrinsic
+def zero(_: Any) -> Any:
+    return _LANES(), lambda *_: _VECTOR(None)
+
+
+@intrinsic
+def load(_: Any, array: Any, start: Any) -> Any:
+    """array.flat[start : start + 8]"""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return (_LANES(array, types.intp), emit) if _is_packed(array) else None
+
+
+@intrinsic
+def spread(_: Any, array: Any, index: Any) -> Any:
+    """array.flat[index], eight times over."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments)
+        return _repeat(
+            builder, builder.load(builder.bitcast(address, ir.DoubleType().as_pointer()))
+        )
+
+    return (_LANES(array, types.intp), emit) if _is_packed(array) else None
+
+
+@intrinsic
+def store(_: Any, array: Any, start: Any, values: Any) -> Any:
+    """array.flat[start : start + 8] = values"""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+
+    return (types.void(array, types.intp, _LANES), emit) if _is_packed(array) else None
+
+
+@intrinsic
+def add(_: Any, a: Any, b: Any) -> Any:
+    return _LANES(_LANES, _LANES), lambda _, builder, __, arguments: builder.fadd(*arguments)
+
+
+@intrinsic
+def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
+    """total + a·b"""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
+        return builder.call(fused, [*arguments[1:], arguments[0]])
+
+    return _LANES(_LANES, _LANES, _LANES), emit
