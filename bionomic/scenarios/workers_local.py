@@ -50,9 +50,11 @@ def processes(jobs: int, shared: Any) -> Iterator[_Processes]:
         # The executor would wait for the running tasks, and has no public way to end them.
         for process in list(executor._processes.values()):
             process.kill()
+        # It would also wait for ever for the rest of a half-sent result, unless the pipe ends.
+        executor._result_queue._writer.close()  # type: ignore[attr-defined]
         raise
     finally:
-        executor.shutdown(cancel_futures=True)
+        executor.shutdown()
 
 
 def _begin(shared: Any) -> None:
