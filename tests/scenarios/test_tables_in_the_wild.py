@@ -140,11 +140,11 @@ def test_workbooks(tmp_path):
     rows = [["Landings"], [], list(CELLS), [2001, "Rødspætte", 1234.5, "0,75"]]
     for row in [*rows, [2002, "Sole", 980], [2003, "Sole", 12000, 1.5]]:
         book.active.append([None, *row])
-    book.create_sheet("sums")
+    book.create_sheet("sums", 0).append(["Read me first"])
     book.save(path)
     table = tables.read_table(path)
     assert (table.columns, table.rows) == (CELLS, [4, 5, 6])
-    book["sums"].append(["a", "b"])
+    book["sums"].append(["all", 14214.5])
     book.save(path)
     assert "several sheets" in faults(lambda: tables.read_table(path))
     assert tables.read_table(path, sheet="Sheet").columns == CELLS

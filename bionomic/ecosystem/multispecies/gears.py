@@ -27,6 +27,9 @@ def check_gears(table: Table, known: list[str]) -> tuple[Sheet, list[str]]:
             sheet.faults.append(table.fault(row, "species", unknown("species", name, known)))
         elif sheet.names.index(sheet.names[row]) != row:
             sheet.faults.append(table.fault(row, "species", f"{sheet.names[row]} is repeated"))
+    spelt: dict[str, str] = {}
+    respelt = np.array([spelt.setdefault(name.casefold(), name) != name for name in names])
+    sheet.refuse("gear", respelt, "differs from an earlier gear only in letter case")
     kinds = np.array(sheet.texts("sel_func", "knife_edge"))
     for kind in dict.fromkeys(kinds.tolist()):
         if kind not in _NEEDS:

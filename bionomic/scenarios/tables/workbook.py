@@ -9,6 +9,7 @@ from typing import Any
 
 from bionomic.base import limits
 from bionomic.base.errors import unknown
+from bionomic.scenarios.tables import numbers
 from bionomic.scenarios.tables.sheet import Grid, Number, check_size
 
 _MOST_UNPACKED = 2 * limits.TABLE_BYTES
@@ -65,7 +66,7 @@ def _pages(data: bytes, formulas: bool) -> dict[str, Any]:
 
 
 def _choose(pages: dict[str, Any], sheet: str | None) -> Any:
-    """The sheet that was named, or else the only visible one with anything on it."""
+    """The sheet that was named, or else the only visible one with anything but words on it."""
     if sheet is not None:
         if sheet not in pages:
             raise ValueError(unknown("sheet", sheet, pages))
@@ -75,9 +76,15 @@ def _choose(pages: dict[str, Any], sheet: str | None) -> Any:
         for title, page in pages.items()
         if page.sheet_state == "visible" and any(map(any, islice(page.values, 200)))
     ]
+    used = [title for title in used if _has_numbers(pages[title])] or used
     if len(used) > 1:
         raise ValueError(f"has several sheets ({', '.join(used)}); say which with the option sheet")
     return pages[(used or list(pages))[0]]
+
+
+def _has_numbers(page: Any) -> bool:
+    rows = islice(page.values, 200)
+    return any(numbers.marks(_text(value).strip()) for row in rows for value in row)
 
 
 def _text(value: Any) -> str:
