@@ -50,6 +50,9 @@ def claim(folder: Path) -> None:
 def replacing(folder: Path, kind: str, **facts: Any) -> Iterator[Path]:
     """Give a scratch folder to write in. Once that has worked, its files replace our old ones."""
     claim(folder)
+    if kind != "fit" and (read_manifest(folder) or {}).get("kind") == "fit":
+        problem = "holds a fit, whose scenario would be lost; choose another folder"
+        raise InputError([Fault(str(folder), problem)])
     with _explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
         scratch = Path(mkdtemp(prefix=f"{SCRATCH}incoming-", dir=folder))
