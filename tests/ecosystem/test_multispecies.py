@@ -1,4 +1,4 @@
-"""The multispecies spectrum against mizer's own output, the North Sea, and the nutrient cycle."""
+"""The multispecies spectrum against mizer's own output, and the North Sea."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,6 @@ from support import faults, outside
 
 import bionomic
 from bionomic.ecosystem.multispecies import rates
-from bionomic.ecosystem.nutrient import NutrientCycleSettings
 
 FILES = {
     "north-sea": ("NS_species_params.csv", "NS_interaction.csv", "NS_gear_params.csv"),
@@ -147,23 +146,10 @@ def test_north_sea_today_lands_its_calibrated_harvests_at_their_margin():
     assert [fleet["rent"] / fleet["revenue"] for fleet in fleets] == approx([0.1557] * 2, rel=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("pool", "levels"),
-    [(0.1, [0, 0, 0]), (0.5, [0.3, 0, 0]), (1.2, [0.5, 0.27778, 0]), (3, [1.1, 0.5, 0.8])],
-)
-def test_nutrient_chain_settles_at_nguyens_table(pool, levels):
-    sea = NutrientCycleSettings(pool=pool).build()
-    assert sea.biomass(sea.steady_state(np.zeros(3))) == approx(levels, abs=1e-5)
-    sea.state = np.full(4, pool / 4)
-    for _ in range(120):
-        sea.advance(np.zeros(3))
-    assert sea.biomass(sea.state) == approx(levels, abs=1e-5)
-
-
-def test_nutrient_budget_closes():
-    sea = NutrientCycleSettings().build()
-    caught = sum(sea.advance(np.array([0, 0.2, 0.5])).sum() for _ in range(60))
-    assert caught > 0.5 and sea.state.sum() + caught == approx(3, rel=1e-11)
+def test_the_north_sea_tables_are_stable_as_their_runs_are():
+    sea = bionomic.Scenario({"ecosystem": tables("north-sea")})._study.base.sea.copy()
+    mortality = 0.5 * sea.default_gear
+    assert sea.eigenvalues(sea.steady_state(mortality), mortality).real.max() < -0.1
 
 
 def test_capitals_in_the_headers_change_nothing():

@@ -51,6 +51,32 @@ def test_the_steady_state_is_where_a_long_run_ends(heavy):
     assert steady == approx(sea.measures(sea.state)[0], rel=1e-9, abs=1e-10 * steady.sum())
 
 
+def test_species_with_one_diet_agree_with_plain_numpy():
+    alike = {"beta": [100, 50, 100, 100, 50], "sigma": 1, "pred_kernel_type": "lognormal"}
+    alike["interaction_resource"] = [1, 1, 1, 0.5, 1]
+    sea = settings(SPECIES | alike, bins=45, **{"lambda": 2.6}).build()
+    assert len(sea.biology.diets().grazing) == 3
+    plain, state = Plain(sea), sea.state
+    for _ in range(30):
+        state = plain.step(state, sea.default_gear)[0]
+        sea.advance(sea.default_gear)
+    assert sea.state == approx(state, rel=1e-10, abs=1e-200)
+
+
+@pytest.mark.parametrize("bins", [20, 90])
+def test_the_leading_eigenvalue_is_that_of_the_plain_steps_jacobian(bins):
+    sea = settings(bins=bins).build()
+    plain, mortality = Plain(sea), 0.3 * sea.default_gear
+    steady = sea.steady_state(mortality)
+    held = np.flatnonzero(steady)
+    nudges = np.diag(1e-6 * steady)[held]
+    moves = [
+        plain.step(steady + d, mortality)[0] - plain.step(steady - d, mortality)[0] for d in nudges
+    ]
+    largest = np.abs(np.linalg.eigvals(np.array(moves)[:, held] / (2e-6 * steady[held]))).max()
+    assert sea.eigenvalues(steady, mortality).real.max() == approx(10 * np.log(largest), rel=1e-4)
+
+
 def test_sizes_out_of_order_are_repaired_with_a_warning():
     made = settings({"species": ["a", "b"], "w_inf": [40, 80], "w_mat": [50, 8], "w_min": [1, 9]})
     assert made.completed["w_mat"] == approx([10, 8])

@@ -11,6 +11,7 @@ from bionomic.base.errors import NoSteadyState
 from bionomic.ecosystem.base import Ecosystem
 from bionomic.ecosystem.multispecies.anderson import Anderson
 from bionomic.ecosystem.multispecies.biology import CAPACITY, Biology
+from bionomic.ecosystem.multispecies.modes import multipliers
 
 _STRIDE = (2, 1.0)
 """Steps, and years in each, between accelerations. Any length of step has the same fixed points."""
@@ -94,6 +95,11 @@ class MultispeciesSpectrum(Ecosystem):
         biomass = self.measures(found)[0]
         self._settled = found if biomass.min() > 1e-9 * biomass.sum() else None
         return found
+
+    def eigenvalues(self, state: Floats, mortality: Floats) -> np.ndarray:
+        """The leading ones, or all on a small grid. Lost species and empty bins are left out."""
+        found = multipliers(lambda of: self.step(of, mortality)[0], state, self.steps_per_year)
+        return np.log(found[np.abs(found) > 1e-8]) / self.dt
 
     def _run(self, state: Floats, mortality: Floats, steps: int, dt: float) -> Floats:
         for _ in range(steps):
