@@ -10,9 +10,9 @@ from pydantic import Field, model_validator
 
 from bionomic.base import limits
 from bionomic.base.arrays import Floats
-from bionomic.base.errors import NoSteadyState
+from bionomic.base.errors import NoSteadyState, unknown
 from bionomic.base.jit import kernel
-from bionomic.base.settings import NonNegative, Positive
+from bionomic.base.settings import NonNegative, Positive, refusal
 from bionomic.ecosystem.base import Ecosystem, EcosystemSettings
 
 _LEVELS = ("plant", "herbivore", "carnivore")
@@ -25,7 +25,9 @@ class NutrientCycleSettings(EcosystemSettings):
 
     type: str = "nutrient-cycle"
     pool: Annotated[Positive, Field(le=1000)] = 3
-    """All nutrient in year 0, free and bound (S). The chain starts settled in it."""
+    """All nutrient in year 0, free and bound (S)."""
+    initial: dict[str, NonNegative] = Field(default={})
+    """Nutrient in each stock in year 0. Default: as settled in the pool. The rest is free."""
     uptake: _ByLevel = Field(default=[0.5, 0.4, 0.3])
     """Each level's attack rate on the one below (α)."""
     loss: _ByLevel = Field(default=[0.1, 0.2, 0.15])
@@ -43,6 +45,15 @@ class NutrientCycleSettings(EcosystemSettings):
             raise ValueError(
                 "`inflow` needs an `outflow` of at least a thousandth of it, or nutrient piles up"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _starts_within_the_pool(self) -> Self:
+        if strays := [name for name in self.initial if name not in _LEVELS]:
+            raise refusal((("initial", name), unknown("stock", name, _LEVELS)) for name in strays)
+        if self.initial and (free := self.build().state[0]) < 0:
+            problem = f"the three stocks hold {self.pool - free:g}, more than the `pool`"
+            raise refusal([(("initial",), problem)])
         return self
 
     @classmethod
@@ -69,6 +80,11 @@ class NutrientCycle(Ecosystem):
         if given.inflow:  # a trace of each absent level lets enrichment bring it in
             traces = 1e-9 * given.pool * (self.state == 0)
             self.state = self.state + traces - [traces.sum(), 0, 0, 0]
+        if given.initial:
+            for name, amount in given.initial.items():
+                self.state[1 + _LEVELS.index(name)] = amount
+            free = given.pool - self.state[1:].sum()
+            self.state[0] = free if abs(free) > 1e-14 * given.pool else 0
 
     def biomass(self, state: Floats) -> Floats:
         return state[1:]
@@ -87,7 +103,7 @@ class NutrientCycle(Ecosystem):
 
     def steady_state(self, mortality: Floats, guess: Floats | None = None) -> Floats:
         closed = not self._given.outflow
-        if closed and mortality @ self.state[1:] > 0:
+        if closed and mortality @ self._chain(np.zeros(3), closed)[1:] > 0:
             raise NoSteadyState(
                 "catch drains a closed pool, so there is no steady harvest; give an `inflow`"
             )
