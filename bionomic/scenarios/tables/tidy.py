@@ -1,7 +1,6 @@
 """Our own result tables as CSV, in which a user's text can never be a live formula."""
 
 import csv
-import warnings
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -40,12 +39,10 @@ def read_csv(path: Path, text_columns: Collection[str]) -> "pd.DataFrame":
     header = pd.read_csv(path, nrows=0).columns
     texts = dict.fromkeys((name for name in header if _restore(name) in text_columns), str)
     empty = {name: [""] for name in header if name not in texts}
-    with warnings.catch_warnings():
-        # Old releases of pandas lose the last digit without this option, and new ones frown on it.
-        warnings.filterwarnings("ignore", ".*float_precision")
-        frame = pd.read_csv(
-            path, dtype=texts, keep_default_na=False, na_values=empty, float_precision="round_trip"
-        )
+    # Before 3.1, pandas loses the last digit without this option. Since then it is deprecated.
+    old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact = {"float_precision": "round_trip"} if old else {}
+    frame = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=empty, **exact)
     for name in texts:
         frame[name] = frame[name].str.removeprefix("'")
     return frame.rename(columns=_restore)
