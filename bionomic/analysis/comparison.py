@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bionomic.scenarios.summary import final_years
 
@@ -25,35 +25,81 @@ def percent(value: float, scale: float | None = None) -> str:
     return f"{value:z.0%}" if math.isfinite(value) else "–"
 
 
+def rarely(value: float, scale: float | None = None) -> str:
+    """A risk, which is 0% only if it never came true."""
+    return "under 1%" if 0 < value <= 0.005 else percent(value)
+
+
+def magnitude(scale: float) -> tuple[float, str]:
+    """The unit in which to read numbers of this size, and its word."""
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if max(size, 1e7) <= abs(scale) < 1e16:
+            return size, word
+    return 1.0, ""
+
+
 def labelled(label: str, unit: str, per_year: bool = False) -> str:
-    unit = f"{unit} a year".strip() if per_year else unit
+    if per_year and not unit:
+        return f"{label} a year"
+    unit = f"{unit} a year" if per_year else unit
     return f"{label} ({unit})" if unit else label
+
+
+def price_unit(money: str, mass: str) -> str:
+    return f"{money or 'money'} per {mass or 'unit of catch'}"
+
+
+def fleet_size(record: "Record", fleet: str | None = None) -> str:
+    """What the column `vessels` counts. A continuous fleet's effort may have any unit."""
+    fleets = record.document.get("fleets", {})
+    chosen = [fleets.get(fleet, {})] if fleet else fleets.values()
+    return "vessels" if all("vessels" in one for one in chosen) else "vessels, or units of effort"
+
+
+class _Measure(NamedTuple):
+    column: str
+    name: str
+    show: Callable[..., str]
+    blank: float | str | None = None
+    """The value, or the column, at which the row would say nothing."""
+    unit: str | None = None
+    """For an amount, the kind of its unit: mass or money."""
+    per_year: bool = True
 
 
 def comparison(record: "Record") -> tuple[list[str], list[list[str]]]:
     """A header of regimes, and a row for each measure that applies."""
     summary = record.tables["summary"]
-    rows = []
-    for column, label, show, blank in _measures(record):
-        if column not in summary or summary[column].isna().all():
-            continue
-        values = summary[column].to_numpy(float)
-        if blank is not None and all(
-            abs(v - b) <= 1e-9 * abs(b) for v, b in _pairs(values, summary, blank)
-        ):
-            continue
-        scale = float(summary[column].abs().max())
-        rows.append([label, *(show(value, scale) for value in values)])
-        if (
-            f"{column}_low" in summary
-            and (summary[f"{column}_low"] != summary[f"{column}_high"]).any()
-        ):
-            ends = zip(summary[f"{column}_low"], summary[f"{column}_high"], strict=True)
-            rows.append(
-                ["  90% of runs", *(f"{show(a, scale)} to {show(b, scale)}" for a, b in ends)]
-            )
+    rows = [row for measure in _measures(record) for row in _rows(record, measure)]
     rows.append(["extinct", *(text or "none" for text in summary["extinct"])])
     return ["", *summary["regime"]], rows
+
+
+def _rows(record: "Record", measure: _Measure) -> Iterator[list[str]]:
+    """The measure's row, and that of its interval."""
+    summary, (column, name, show, blank, unit, per_year) = record.tables["summary"], measure
+    if column not in summary or summary[column].isna().all():
+        return
+    values = summary[column].to_numpy(float)
+    if blank is not None and all(
+        abs(v - b) <= 1e-9 * abs(b) for v, b in _pairs(values, summary, blank)
+    ):
+        return
+    scale, size = float(summary[column].abs().max()), 1.0
+    if unit:
+        size, word = magnitude(scale)
+        name = labelled(name, f"{word} {record.unit(unit)}".strip(), per_year)
+
+    def cell(value: float) -> str:
+        return show(value / size, scale / size)
+
+    yield [name, *map(cell, values)]
+    low, high = summary.get(f"{column}_low"), summary.get(f"{column}_high")
+    if low is not None and (low != high).any():
+        yield [
+            "  90% of runs",
+            *(f"{cell(a)} to {cell(b)}" for a, b in zip(low, high, strict=True)),
+        ]
 
 
 def _pairs(values: Any, summary: Any, blank: float | str) -> Iterator[tuple[float, float]]:
@@ -61,35 +107,37 @@ def _pairs(values: Any, summary: Any, blank: float | str) -> Iterator[tuple[floa
     return ((value, other) for value, other in zip(values, usual, strict=True) if value == value)
 
 
-def _measures(
-    record: "Record",
-) -> Iterator[tuple[str, str, Callable[..., str], float | str | None]]:
-    """Column, label, format, and the value or column at which the row would say nothing."""
-    mass, money = record.unit("mass"), record.unit("money")
+def _measures(record: "Record") -> Iterator[_Measure]:
     for stock in record.tables["stocks"]["stock"].unique():
-        yield f"vs_unfished_{stock}", f"{stock}, of unfished", percent, None
-    yield "large_fish", "large fish, of biomass", percent, None
-    yield "catch", labelled("catch", mass, True), number, None
-    yield "discards", labelled("  discarded", mass, True), number, 0
-    yield "illegal", labelled("  illegal", mass, True), number, 0
-    yield "vessels", "vessels", number, None
-    yield "season", "share of the year fished", percent, 1
-    yield "rent", labelled("rent", money, True), number, None
-    yield "rent_share", "rent, of the maximum", percent, None
-    yield "profit", labelled("owners' profit", money, True), number, "rent"
-    yield "tax", labelled("tax revenue", money, True), number, None
-    yield "public_revenue", labelled("net public revenue", money, True), number, "tax"
-    yield "consumer_surplus", labelled("consumer surplus", money, True), number, 0
-    yield "net_value", labelled("net value", money, True), number, "rent"
-    yield "npv", labelled("net present value", money), number, None
-    yield "gini", "Gini of quota used", lambda value, _: number(value, 10), None
+        yield _Measure(f"vs_unfished_{stock}", f"{stock}, of unfished", percent)
+    yield _Measure("large_fish", "large fish, of biomass", percent)
+    yield _Measure("catch", "catch", number, None, "mass")
+    yield _Measure("discards", "  discarded", number, 0, "mass")
+    yield _Measure("illegal", "  illegal", number, 0, "mass")
+    yield _Measure("vessels", fleet_size(record), number)
+    yield _Measure("season", "share of the year fished", percent, 1)
+    yield _Measure("rent", "rent", number, None, "money")
+    yield _Measure("rent_share", "rent, of the maximum", percent)
+    yield _Measure("profit", "owners' profit", number, "rent", "money")
+    yield _Measure("tax", "tax revenue", number, None, "money")
+    yield _Measure("public_revenue", "net public revenue", number, "tax", "money")
+    yield _Measure("consumer_surplus", "consumer surplus", number, 0, "money")
+    yield _Measure("net_value", "net value", number, "rent", "money")
+    yield _Measure("npv", "net present value", number, None, "money", per_year=False)
+    yield _Measure("gini", "Gini of quota used", lambda value, _: number(value, 10))
     if record.document["replicates"] > 1:
-        yield "catch_variability", "yearly change in catch", percent, None
-    yield "risk", "years below a stock's limit", percent, 0
+        yield _Measure("catch_variability", "yearly change in catch", percent)
+    yield _Measure("risk", "years below a stock's limit", rarely, 0)
 
 
 def span(record: "Record") -> str:
     """What the comparison's numbers are."""
     years, runs = record.document["years"], record.document["replicates"]
     medians = f", medians of {runs} runs" if runs > 1 else ""
+    if final_years(years) == 1:
+        return (
+            f"values of the last of {years} years{medians}"
+            if years > 1
+            else f"values of one year{medians}"
+        )
     return f"means of the last {final_years(years)} of {years} years{medians}"

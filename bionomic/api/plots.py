@@ -24,6 +24,8 @@ class Plots:
         self.risk = self._of(series.risk)
         self.lease_price = self._of(series.lease_price)
         self.vessels = self._of(details.vessels)
+        self.spectrum = self._of(details.spectrum)
+        self.catch_by_size = self._of(details.catch_by_size)
         self.abundance_by_size = self._of(details.abundance_by_size)
         self.effort_by_size = self._of(details.effort_by_size)
 

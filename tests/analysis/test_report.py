@@ -11,7 +11,7 @@ def test_the_finding_names_the_best_regime_and_who_lost():
     words = " ".join(finding(schaefer(changes=regimes, years=400).run()._record))
     assert "taxed gave the most rent: 612.5 a year" in words
     assert "taxed kept the stocks highest, at 65%" in words
-    assert "boats was 50% smaller" in words
+    assert "the fleet was 50% smaller" in words
 
 
 def test_a_users_text_stays_text(tmp_path):

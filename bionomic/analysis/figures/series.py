@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from bionomic.analysis.comparison import labelled
-from bionomic.analysis.figures.style import axes, label, pen, plain
+from bionomic.analysis.comparison import fleet_size, labelled, price_unit
+from bionomic.analysis.figures.style import axes, label, legend, pen, plain
 from bionomic.base.arrays import Floats
 from bionomic.base.errors import InputError, unknown
 from bionomic.scenarios.record import Record
@@ -64,45 +64,57 @@ def _draw(
                 linewidth=0,
             )
     ax.axhline(0, color="0.6", linewidth=0.6, zorder=0)
-    if len(rows):
-        ax.legend()
+    legend(ax)
     return label(ax, title, "year", y)
 
 
+def _whole(rows: pd.DataFrame, column: str, several: str) -> str:
+    """The name of the only stock or fleet in these rows, or else `several`."""
+    names = rows[column].unique()
+    return names[0] if len(names) == 1 else several
+
+
 def stocks(record: Record, ax: Axes | None = None, stock: str | None = None) -> Axes:
-    """Biomass of one stock or of all, with the unfished level."""
+    """Biomass of one stock or of all, with the unfished level, and a single stock's limit."""
     rows = rows_of(record, "stocks", stock=stock)
-    ax = _draw(
-        ax, record, rows, "biomass", stock or "All stocks", labelled("biomass", record.unit("mass"))
-    )
-    unfished = next(totals(record, rows, "unfished"))[2][0, 0]
-    ax.axhline(unfished, color="0.5", linewidth=0.8, linestyle=(0, (1, 3)), label="unfished")
-    ax.legend()
+    title, y = _whole(rows, "stock", "All stocks"), labelled("biomass", record.unit("mass"))
+    ax = _draw(ax, record, rows, "biomass", title, y)
+    _level(ax, record, rows, "unfished", (0, (1, 2)))
+    if rows["stock"].nunique() == 1:
+        _level(ax, record, rows, "limit", (0, (8, 4)))
+    legend(ax)
     return ax
+
+
+def _level(ax: Axes, record: Record, rows: pd.DataFrame, column: str, dashes: tuple) -> None:
+    """A thin gray line; or, where regimes change the sea, one in each regime's color."""
+    levels = [np.median(values[:, 0]) for *_, values in totals(record, rows, column)]
+    shared = np.allclose(levels, levels[0], rtol=1e-3, atol=0)
+    for index, level in enumerate(levels[:1] if shared else levels):
+        color = "0.35" if shared else pen(index)["color"]
+        name = None if index else column
+        ax.axhline(level, color=color, linewidth=0.8, linestyle=dashes, label=name, zorder=1)
 
 
 def fleets(record: Record, ax: Axes | None = None, fleet: str | None = None) -> Axes:
     """The size of one fleet or of all."""
-    return _draw(
-        ax,
-        record,
-        rows_of(record, "fleets", fleet=fleet),
-        "vessels",
-        fleet or "All fleets",
-        "vessels",
-    )
+    rows = rows_of(record, "fleets", fleet=fleet)
+    title = fleet or ("All fleets" if rows["fleet"].nunique() > 1 else "The fleet")
+    return _draw(ax, record, rows, "vessels", title, fleet_size(record, fleet))
 
 
 def catch(record: Record, ax: Axes | None = None, stock: str | None = None) -> Axes:
     """The yearly catch of one stock or of all."""
     rows = rows_of(record, "stocks", stock=stock)
-    return _draw(ax, record, rows, "catch", "Catch", labelled("catch", record.unit("mass"), True))
+    title = f"Catch of {stock}" if stock else "Catch"
+    return _draw(ax, record, rows, "catch", title, labelled("catch", record.unit("mass"), True))
 
 
 def rent(record: Record, ax: Axes | None = None, fleet: str | None = None) -> Axes:
     """Revenue less cost, of one fleet or of all."""
     rows = rows_of(record, "fleets", fleet=fleet)
-    return _draw(ax, record, rows, "rent", "Rent", labelled("rent", record.unit("money"), True))
+    title = f"Rent of {fleet}" if fleet else "Rent"
+    return _draw(ax, record, rows, "rent", title, labelled("rent", record.unit("money"), True))
 
 
 def lease_price(record: Record, ax: Axes | None = None, stock: str | None = None) -> Axes:
@@ -114,7 +126,7 @@ def lease_price(record: Record, ax: Axes | None = None, stock: str | None = None
         .groupby(["regime", "replicate", "year"], as_index=False)["expected_price"]
         .mean()
     )
-    unit = f"{record.unit('money') or 'money'} per {record.unit('mass') or 'unit of catch'}"
+    unit = price_unit(record.unit("money"), record.unit("mass"))
     return _draw(
         ax,
         record,
@@ -134,23 +146,23 @@ def risk(record: Record, ax: Axes | None = None) -> Axes:
         ax.plot((below > 0).mean(axis=0), label=plain(regime), **pen(index))
     ax.set_ylim(-0.02, 1.02)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.legend()
+    legend(ax)
     return label(ax, "Risk", "year", "runs with a stock below its limit")
 
 
 def phase_plane(record: Record, ax: Axes | None = None, stock: str | None = None) -> Axes:
     """Effort against the biomass of one stock or of all, from an open dot to a filled one."""
     ax = axes(ax)
-    biomass = totals(record, rows_of(record, "stocks", stock=stock), "biomass")
-    for (index, regime, x), (*_, y) in zip(
-        biomass, totals(record, record.tables["fleets"], "effort"), strict=False
-    ):
-        x, y, color = np.median(x, axis=0), np.median(y, axis=0), pen(index)["color"]
+    rows = rows_of(record, "stocks", stock=stock)
+    biomass = {regime: values for _, regime, values in totals(record, rows, "biomass")}
+    for index, regime, effort in totals(record, record.tables["fleets"], "effort"):
+        x, y = np.median(biomass[regime], axis=0), np.median(effort, axis=0)
+        color = pen(index)["color"]
         ax.plot(x, y, label=plain(regime), **pen(index))
         ax.scatter(
             x[[0, -1]], y[[0, -1]], s=28, facecolors=["white", color], edgecolors=color, zorder=3
         )
-    if ax.lines:
-        ax.legend()
-    x_label = labelled(f"biomass of {stock or 'all stocks'}", record.unit("mass"))
-    return label(ax, "Stock and effort, from ○ to ●", x_label, "effort (full-time vessels)")
+    legend(ax)
+    x_label = labelled(f"biomass of {_whole(rows, 'stock', 'all stocks')}", record.unit("mass"))
+    y_label = "effort (full-time vessels)" if fleet_size(record) == "vessels" else "units of effort"
+    return label(ax, "Stock and effort, from start ○ to end ●", x_label, y_label)

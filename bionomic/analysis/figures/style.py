@@ -1,12 +1,15 @@
 """What all figures share: colors, plain text, and a way to make them."""
 
 import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import AutoLocator, Formatter, MaxNLocator, ScalarFormatter
 
 # Okabe and Ito's palette for color-blind readers, then three of Tol's muted one.
 COLORS = (
@@ -21,7 +24,9 @@ COLORS = (
     "#999933",
     "#332288",
 )
-_DASHES = ("-", "--", "-.", ":")
+_DASHES = ("-", (0, (6, 1.2)), (0, (2.5, 1.2)), (0, (5, 1.2, 1.2, 1.2)), (0, (1, 1)))
+_SUFFIXES = ((1e12, 1e12, "trn"), (1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e5, 1e3, "k"))
+"""From which size on, in which unit, and its sign."""
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -29,6 +34,8 @@ _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
+    "figure.constrained_layout.w_pad": 0.08,
+    "figure.constrained_layout.h_pad": 0.06,
     "text.usetex": False,
 }
 
@@ -43,7 +50,7 @@ def pen(index: int) -> dict[str, Any]:
     """The line of the nth regime or series. Dashes keep overlapping lines apart, also in print."""
     return {
         "color": COLORS[index % len(COLORS)],
-        "linestyle": _DASHES[index // 3 % len(_DASHES)],
+        "linestyle": _DASHES[(index + index // len(COLORS)) % len(_DASHES)],
         "linewidth": 1.5,
     }
 
@@ -73,20 +80,54 @@ def axes(ax: Axes | None) -> Axes:
 
 def label(ax: Axes, title: str, x: str, y: str) -> Axes:
     """Name the axes, and write their numbers out with no offset."""
-    ax.set_title(plain(title), loc="left", fontsize=10, parse_math=True)
+    # With `y` given, matplotlib does not measure all ticks again to place the title.
+    ax.set_title(plain(title), loc="left", y=1, fontsize=10, parse_math=True)
     ax.set_xlabel(plain(x), parse_math=True)
     ax.set_ylabel(plain(y), parse_math=True)
-    for axis in (ax.xaxis, ax.yaxis):
-        if isinstance(axis.get_major_formatter(), mpl.ticker.ScalarFormatter):
-            axis.set_major_formatter(FuncFormatter(_tick))
+    for axis, name in ((ax.xaxis, x), (ax.yaxis, y)):
+        if isinstance(axis.get_major_formatter(), ScalarFormatter):
+            axis.set_major_formatter(Numbers())
+        if isinstance(axis.get_major_locator(), AutoLocator):
+            whole = name == "year"
+            axis.set_major_locator(
+                MaxNLocator(
+                    5 if axis is ax.xaxis else 7,
+                    steps=[1, 2, 5, 10],
+                    integer=whole,
+                    min_n_ticks=1 if whole else 3,
+                )
+            )
     return ax
 
 
-def _tick(value: float, _position: int) -> str:
-    for size, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M")):
-        if size <= abs(value) < 1000 * size:
-            return f"{value / size:g}{suffix}"
-    return f"{round(value, 15):z,g}"
+class Numbers(Formatter):
+    """Tick labels that share one suffix: 0.5M beside 1M."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        top = max(map(abs, values), default=0)
+        unit, suffix = next(((u, s) for low, u, s in _SUFFIXES if low <= top < 1e15), (1, ""))
+        return [f"{x / unit:z,.6g}{suffix}" if abs(x) > 1e-12 * top else "0" for x in values]
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """A legend whose lines are long enough to show their dashes."""
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(**{"frameon": False, "fontsize": 9, "handlelength": 2.8} | options)
+
+
+@contextmanager
+def laid_out(figure: Figure) -> Iterator[None]:
+    """Fix the layout for the drawing within, which then needs no trial pass."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the table shows such names in full
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
+        yield
 
 
 def share_legend(figure: Figure) -> None:
@@ -94,16 +135,20 @@ def share_legend(figure: Figure) -> None:
     entries: Any = {}
     for ax in figure.axes:
         handles, names = ax.get_legend_handles_labels()
-        entries |= dict(zip(names, handles, strict=True))
-        if legend := ax.get_legend():
-            legend.remove()
+        for name, handle in zip(names, handles, strict=True):
+            entries.setdefault(name, handle)
+        if own := ax.get_legend():
+            own.remove()
     if entries:
-        columns = max(1, min(5, int(figure.get_figwidth() * 13 / (max(map(len, entries)) + 7))))
+        most = max(1, int(figure.get_figwidth() * 14 / (max(map(len, entries)) + 8)))
+        rows = -(-len(entries) // most)
         figure.legend(
             entries.values(),
             entries,
             loc="outside upper center",
-            ncols=columns,
+            ncols=-(-len(entries) // rows),
+            handlelength=2.8,
+            columnspacing=1.5,
             frameon=False,
             fontsize=9,
         )

@@ -1,98 +1,179 @@
 """What a run found, in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import pandas as pd
 
-from bionomic.analysis.comparison import number, percent
+from bionomic.analysis.comparison import magnitude, number, percent, rarely
 from bionomic.scenarios.record import Record
 from bionomic.scenarios.summary import final_years
 
 _TIE = 0.005
+"""Sums of money tie within this share of the largest."""
+_NOISE = 0.001
+"""Rents also tie within this share of revenue, since open access leaves them all near zero."""
+_LOSS = 0.01
+"""A fleet loses if it shrinks by this share, or its profit falls by this share of its revenue."""
+_MOST_LOSSES = 6
 
 
-def finding(record: Record) -> list[str]:
-    summary = record.tables["summary"].set_index("regime")
-    sentences = [*_rent(record, summary), *_stocks(summary), *_losers(record, summary)]
-    return sentences + [
-        f"Under {regime}, extinct: {lost}." for regime, lost in summary["extinct"].items() if lost
+def finding(record: Record, mark: Callable[[str], str] = str) -> list[str]:
+    """The sentences, with each regime's name as `mark` gives it."""
+    words = _Finding(record, mark)
+    money = words.summary[["revenue", "rent"]].to_numpy().any()
+    return [
+        *(words.rent() if money else words.catch()),
+        *words.stocks(),
+        *words.risk(),
+        *words.extinctions(),
+        *(words.losers() if money else ()),
     ]
 
 
-def _listed(names: pd.Index) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def _listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
 
 
-def _best(values: pd.Series) -> pd.Index:
-    """The regimes at the top, with those too close to tell from it."""
-    return values.index[values >= values.max() - _TIE * values.abs().max()]
+def _top(values: pd.Series, noise: float = 0) -> pd.Series:
+    """The highest, with those too close to tell from it."""
+    return values[values >= values.max() - max(_TIE * values.abs().max(), noise)]
 
 
-def _rent(record: Record, summary: pd.DataFrame) -> Iterator[str]:
-    if not summary["revenue"].any() and not summary["rent"].any():
-        return
-    rent, best = summary["rent"], _best(summary["rent"])
-
-    def money(value: float) -> str:
-        return f"{number(value, rent.abs().max())} {record.unit('money')}".strip() + " a year"
-
-    share = summary.get("rent_share", rent * float("nan"))[rent.idxmax()]
-    of_most = f", {percent(share)} of the maximum" if share == share else ""
-    if len(best) == len(rent):
-        yield (
-            f"{_listed(best)} gave {'about the same' if len(best) > 1 else 'a'} "
-            f"rent: {money(rent.max())}{of_most}."
-        )
-        return
-    yield (
-        f"{_listed(best)} gave the most rent: {money(rent.max())}{of_most}. "
-        f"{rent.idxmin()} gave the least: {money(rent.min())}."
-    )
-    if summary["npv"].idxmax() not in best:
-        yield (
-            f"Counting the way there too, {summary['npv'].idxmax()} "
-            "had the highest net present value."
-        )
+def _like(values: pd.Series, value: float, show: Callable[[float], str]) -> pd.Series:
+    """The shares that read the same as this one, so that words and table agree."""
+    return values[values.map(show) == show(value)]
 
 
-def _stocks(summary: pd.DataFrame) -> Iterator[str]:
-    level, risk = summary["vs_unfished"].dropna(), summary["risk"]
-    if len(level):
-        best = _best(level)
-        highest = " highest," if len(best) < len(level) else ""
-        yield (
-            f"{_listed(best)} kept the stocks{highest} at {percent(level.max())} "
-            "of their unfished biomass."
-        )
-    if not risk.any():
-        yield "No stock ever fell below its limit."
-    elif len(safest := _best(-risk)) == len(risk):
-        yield f"A stock was below its limit in {percent(risk.max())} of years."
-    else:
-        yield (
-            f"{_listed(safest)} had the least risk: a stock was below its limit in "
-            f"{percent(risk.min())} of years, against {percent(risk.max())} under {risk.idxmax()}."
-        )
+class _Finding:
+    def __init__(self, record: Record, mark: Callable[[str], str]) -> None:
+        self.record, self.mark = record, mark
+        self.summary = record.tables["summary"].set_index("regime")
+        self.noise = _NOISE * self.summary["revenue"].max()
+        self.best = _top(self.summary["rent"], self.noise)
 
+    def who(self, some: pd.Series) -> str:
+        if len(some) == len(self.summary) > 2:
+            return "All regimes"
+        return _listed(map(self.mark, some.index))
 
-def _losers(record: Record, summary: pd.DataFrame) -> Iterator[str]:
-    """Who is worse off under the best regime than under the first."""
-    first, best = summary.index[0], summary["rent"].idxmax()
-    if first == best:
-        return
-    fleets, years = record.tables["fleets"], record.document["years"]
-    late = fleets[fleets["year"] >= years - final_years(years)]
-    means = late.groupby(["fleet", "regime"], sort=False)[["profit", "vessels", "revenue"]].mean()
-    losses = []
-    for fleet in late["fleet"].unique():
-        if (fleet, first) not in means.index or (fleet, best) not in means.index:
-            continue
-        before, after = means.loc[fleet, first], means.loc[fleet, best]
-        if after["vessels"] < 0.99 * before["vessels"]:
-            losses.append(
-                f"{fleet} was {percent(1 - after['vessels'] / before['vessels'])} smaller"
+    def amount(self, values: Iterable[float], scale: float, kind: str = "money") -> str:
+        """One value or the range of several, as a yearly amount."""
+        size, word = magnitude(scale)
+        ends = dict.fromkeys(number(end(values) / size, scale / size) for end in (min, max))
+        return " ".join(filter(None, [" to ".join(ends), word, self.record.unit(kind), "a year"]))
+
+    def ranking(self, column: str, name: str, kind: str, noise: float = 0) -> Iterator[str]:
+        values = self.summary[column]
+        best, scale = _top(values, noise), values.abs().max()
+        amount = self.amount(best, scale, kind)
+        if column == "rent" and "rent_share" in self.summary:
+            shares = self.summary["rent_share"][best.index].dropna()
+            if len(shares) and shares.min() > -0.005:
+                ends = dict.fromkeys([percent(shares.min()), percent(shares.max())])
+                amount += f", {' to '.join(ends)} of the maximum"
+        if len(values) == 1:
+            yield f"{self.who(best)} gave a {name} of {amount}."
+        elif len(best) == len(values):
+            yield f"{self.who(best)} gave about the same {name}: {amount}."
+        else:
+            yield f"{self.who(best)} gave the most {name}: {amount}."
+            worst = -_top(-values, noise).drop(best.index, errors="ignore")
+            least = self.amount(worst, scale, kind)
+            if worst.abs().max() < _NOISE * scale:
+                least = "next to nothing" if worst.any() else "none"
+            if column != "net_value":
+                yield f"{self.who(worst)} gave the least: {least}."
+
+    def catch(self) -> Iterator[str]:
+        if self.summary["catch"].any():
+            yield " ".join(self.ranking("catch", "catch", "mass"))
+
+    def rent(self) -> Iterator[str]:
+        summary = self.summary
+        yield " ".join(self.ranking("rent", "rent", "money", self.noise))
+        leaders = _top(summary["npv"])
+        if leaders.index.intersection(self.best.index).empty or (
+            len(leaders) < len(self.best) == len(summary)
+        ):
+            who = self.who(leaders)
+            yield f"Counting the early years too, {who} had the highest net present value."
+        if (summary["net_value"] - summary["rent"]).abs().max() > self.noise:
+            name = "net value, which also counts damage and non-market value"
+            yield from self.ranking("net_value", name, "money", self.noise)
+
+    def stocks(self) -> Iterator[str]:
+        level = self.summary["vs_unfished"].dropna()
+        if level.empty:
+            return
+        best, worst = (_like(level, end, percent) for end in (level.max(), level.min()))
+        one = self.record.tables["stocks"]["stock"].nunique() == 1
+        stocks, their = ("stock", "its") if one else ("stocks", "their")
+        share = f"at {percent(level.max())} of {their} unfished biomass"
+        if len(best) == len(level):
+            yield f"{self.who(best)} kept the {stocks} {share}."
+        else:
+            against = f"against {percent(level.min())} under {self.who(worst)}"
+            yield f"{self.who(best)} kept the {stocks} highest, {share}, {against}."
+
+    def risk(self) -> Iterator[str]:
+        risk = self.summary["risk"]
+        if not risk.any():
+            yield "No stock ever fell below its limit."
+            return
+        best, worst = (_like(risk, end, rarely) for end in (risk.min(), risk.max()))
+        by_stock = self.summary.loc[worst.index].filter(regex="^risk_").mean()
+        often = [name.removeprefix("risk_") for name in by_stock.index[by_stock == by_stock.max()]]
+        which = f", most often {_listed(often)}" if len(often) < min(len(by_stock), 4) else ""
+        high = f"a stock was below its limit in {rarely(risk.max())} of years{which}"
+        if len(best) == len(risk):
+            yield f"Under {'every regime' if len(risk) > 1 else self.who(best)}, {high}."
+            return
+        low = "no stock ever fell below its limit"
+        if risk.min():
+            low = f"a stock was below its limit in {rarely(risk.min())} of years"
+        yield f"{self.who(best)} had the least risk: {low}. Under {self.who(worst)}, {high}."
+
+    def extinctions(self) -> Iterator[str]:
+        for regime, lost in self.summary["extinct"].items():
+            if lost:
+                yield f"Extinct under {self.mark(regime)}: {lost}."
+
+    def losers(self) -> Iterator[str]:
+        """Who is worse off than under the first regime: under the best, and under the others."""
+        first, best = self.summary.index[0], self.summary["rent"].idxmax()
+        told = [first]
+        if first not in self.best:
+            told.append(best)
+            losses = list(self._losses(first, best))
+            if len(losses) > _MOST_LOSSES:
+                losses[_MOST_LOSSES:] = [f"and {len(losses) - _MOST_LOSSES} more"]
+            words = "; ".join(losses) or "no fleet shrank or earned less"
+            yield f"Who lost under {self.mark(best)}, against {self.mark(first)}: {words}."
+        profit = self.summary["profit"]
+        fall = (profit[first] - profit).drop(told)
+        fall = fall[fall > _LOSS * self.summary["revenue"][first]]
+        if len(fall) and fall.max() > profit[first] - profit[best]:
+            worst = _top(fall)
+            yield (
+                f"The owners lost most under {self.who(worst)}: they earned "
+                f"{self.amount(worst, fall.max())} less than under {self.mark(first)}."
             )
-        if after["profit"] < before["profit"] - 0.01 * before["revenue"]:
-            lost = f"{number(before['profit'] - after['profit'])} {record.unit('money')}".strip()
-            losses.append(f"the owners in {fleet} earned {lost} a year less")
-    yield f"Who lost under {best}, against {first}: {'; '.join(losses) or 'no fleet'}."
+
+    def _losses(self, first: str, best: str) -> Iterator[str]:
+        fleets, years = self.record.tables["fleets"], self.record.document["years"]
+        late = fleets[fleets["year"] >= years - final_years(years)]
+        runs = late.groupby(["regime", "fleet", "replicate"])[["profit", "vessels", "revenue"]]
+        ends = runs.mean().groupby(["regime", "fleet"]).median()
+        for fleet in late.loc[late["regime"] == first, "fleet"].unique():
+            before = ends.loc[first, fleet]
+            after = ends.loc[best, fleet] if (best, fleet) in ends.index else 0 * before
+            name = "the fleet" if late["fleet"].nunique() == 1 else f"the {fleet} fleet"
+            losses = []
+            if after["vessels"] < (1 - _LOSS) * before["vessels"]:
+                shrunk = percent(1 - after["vessels"] / before["vessels"])
+                losses.append(f"was {shrunk} smaller" if after["vessels"] else "was gone")
+            if (lost := before["profit"] - after["profit"]) > _LOSS * before["revenue"]:
+                losses.append(f"earned {self.amount([lost], lost)} less")
+            if losses:
+                yield f"{name} {' and '.join(losses)}"
