@@ -29,6 +29,7 @@ def externality(
     as_json: Json = False,
 ) -> None:
     """Price what one more tonne caught by each fleet does to every fleet."""
+    from bionomic.analysis.comparison import price_unit
     from bionomic.analysis.externality.maps import draw_map, map_table
 
     loaded = open_scenario(scenario, assignments)
@@ -38,14 +39,15 @@ def externality(
     with progress_bar("Following the sea", None):
         found = loaded.externality(regime, map_over=pair.split(",") if pair else None)
     points = {name: point for name, point in found["points"].items() if point}
+    units = loaded._study.base.units
+    unit = price_unit(units.money, units.mass)
     if out:
-        figure = draw_map(found["map"], {name: point["effort"] for name, point in points.items()})
+        marks = {name: point["effort"] for name, point in points.items()}
+        figure = draw_map(found["map"], marks, unit=unit)
         save(out, "externality", {"benefit.csv": map_table(found["map"]), "benefit.png": figure})
     if as_json:
         print_json(found)
         return
-    units = loaded._study.base.units
-    unit = f"{units.money or 'money'} per {units.mass or 'unit of catch'}"
     _show(found, found, f"At the scenario's efforts, in {unit}")
     for name, point in points.items():
         print()

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Marks = Mapping[str, Mapping[str, float]]
+_POINTS = {"A": "each fleet on its own", "B": "the joint optimum"}
 
 
 def benefit_map(indicator: Indicator, grid: Mapping[str, Floats]) -> dict[str, Any]:
@@ -56,9 +57,14 @@ def map_table(found: Mapping[str, Any]) -> "pd.DataFrame":
     return pd.DataFrame(rows, columns=columns)
 
 
-def draw_map(found: Mapping[str, Any], marks: Marks, total: bool = False) -> "Figure":
+def draw_map(
+    found: Mapping[str, Any],
+    marks: Marks,
+    total: bool = False,
+    unit: str = "money per unit of catch",
+) -> "Figure":
     """What each mapped fleet's catch brings to each of the two, or in `total` to all fleets."""
-    from bionomic.analysis.figures.style import label, new_figure
+    from bionomic.analysis.figures.style import label, new_figure, plain
 
     x, y = pair = list(found["effort"])
     panels = [(a, b) for a in pair for b in ([None] if total else pair)]
@@ -67,25 +73,36 @@ def draw_map(found: Mapping[str, Any], marks: Marks, total: bool = False) -> "Fi
         brings = found["benefit"][acting]
         values = np.sum(list(brings.values()), axis=0) if affected is None else brings[affected]
         falls = np.array(found["catch_falls"][acting])
-        _panel(ax, found["effort"][x], found["effort"][y], np.where(falls, np.nan, values).T)
+        shown = np.where(falls, np.nan, values).T
+        _panel(ax, found["effort"][x], found["effort"][y], shown, plain(unit))
         for name, effort in marks.items():
-            ax.plot(effort[x], effort[y], "k+")
-            ax.annotate(name, (effort[x], effort[y]), xytext=(4, 4), textcoords="offset points")
-        label(ax, f"Catch by {acting}, to {affected or 'all'}", f"{x} effort", f"{y} effort")
+            _mark(ax, name, effort[x], effort[y])
+        whom = "itself" if affected == acting else affected or "all fleets"
+        label(ax, f"What more catch by {acting} brings to {whom}", f"{x} effort", f"{y} effort")
+    key = [f"{name}: {words}." for name, words in _POINTS.items() if name in marks]
     figure.supxlabel(
-        "Benefit per unit of catch. Black line: zero. "
-        "Dark gray: undefined, or past the pole where more effort lands less.",
-        fontsize=8,
+        " ".join(["Blue: a gain. Red: a loss. Black line: zero.", *key])
+        + "\nDark gray: undefined, or past the pole where more effort lands less.",
+        fontsize=9,
     )
     return figure
 
 
-def _panel(ax: "Axes", x: list[float], y: list[float], values: Floats) -> None:
+def _mark(ax: "Axes", name: str, x: float, y: float) -> None:
+    """A point that shows on any color."""
+    ax.plot(x, y, "o", markerfacecolor="white", markeredgecolor="black", markersize=5)
+    box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+    ax.annotate(name, (x, y), xytext=(5, 5), textcoords="offset points", fontsize=9, bbox=box)
+
+
+def _panel(ax: "Axes", x: list[float], y: list[float], values: Floats, unit: str) -> None:
     ax.set_facecolor("0.45")
     if not np.isfinite(values).any():
         return
     top = np.nanquantile(np.abs(values), 0.8) or 1.0  # values near the pole would drown the rest
     mesh = ax.pcolormesh(x, y, values, cmap="coolwarm_r", vmin=-top, vmax=top)
-    ax.figure.colorbar(mesh, extend="both")
+    bar = ax.figure.colorbar(mesh, extend="both")
+    bar.set_label(unit, fontsize=9)
+    bar.ax.tick_params(labelsize=9)
     if np.nanmin(values) < 0 < np.nanmax(values):
         ax.contour(x, y, values, [0], colors="black")

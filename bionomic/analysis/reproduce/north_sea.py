@@ -74,8 +74,8 @@ def maps(size: int = 10) -> Findings:
     grid = {"forage": np.linspace(0.1, 2, size), "large": np.linspace(0.1, 0.9, size)}
     mapped = benefit_map(indicator, grid)
     marks = {name: dict(zip(grid, point, strict=True)) for name, point in efforts.items()}
-    found.draw("figure-4", draw_map(mapped, marks))
-    found.draw("figure-5", draw_map(mapped, marks, total=True))
+    found.draw("figure-4", draw_map(mapped, marks, unit="EUR per t"))
+    found.draw("figure-5", draw_map(mapped, marks, total=True, unit="EUR per t"))
     return found
 
 

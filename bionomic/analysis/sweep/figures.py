@@ -12,7 +12,15 @@ from matplotlib.figure import Figure
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from bionomic.analysis.comparison import labelled
-from bionomic.analysis.figures.style import COLORS, label, new_figure, pen, plain, share_legend
+from bionomic.analysis.figures.style import (
+    COLORS,
+    Numbers,
+    label,
+    new_figure,
+    pen,
+    plain,
+    share_legend,
+)
 from bionomic.scenarios.summary import INTERVAL
 
 if TYPE_CHECKING:
@@ -21,6 +29,10 @@ if TYPE_CHECKING:
 _MOST_CURVES = 4
 """With no more values than this, the second key of a grid gets a curve for each."""
 _MOST_PANELS = 36
+_YEARLY_MONEY = (
+    *("rent", "maximum_rent", "net_value", "profit", "revenue", "cost", "tax"),
+    *("public_revenue", "consumer_surplus"),
+)
 
 
 def measure_name(measure: str, units: dict[str, str]) -> str:
@@ -30,9 +42,20 @@ def measure_name(measure: str, units: dict[str, str]) -> str:
         return f"{measure.removeprefix('vs_unfished').lstrip('_') or 'biomass'}, share of unfished"
     if measure.endswith("npv"):
         return labelled(measure.replace("_", " ").replace("npv", "NPV"), money)
-    if measure in ("rent", "net_value", "profit", "revenue", "tax", "catch"):
-        return labelled(measure.replace("_", " "), mass if measure == "catch" else money, True)
-    return measure.replace("_", " ")
+    words = measure.replace("_", " ")
+    if measure == "rent_share":
+        return "rent, share of the maximum"
+    for columns, unit, per_year in (
+        (_YEARLY_MONEY, money, True),
+        (("catch", "discards", "illegal"), mass, True),
+        (("biomass",), mass, False),
+    ):
+        # A fleet's or a stock's own column ends in its name.
+        if measure != "catch_variability" and f"{measure}_".startswith(
+            tuple(f"{c}_" for c in columns)
+        ):
+            return labelled(words, unit, per_year)
+    return words
 
 
 def draw(sweep: "Sweep", measures: Sequence[str]) -> Figure:
@@ -105,12 +128,14 @@ def _contours(ax: Axes, grid: pd.DataFrame, low: float, high: float) -> None:
     if grid.notna().any(axis=None) and np.isfinite([low, high]).all():
         levels = MaxNLocator(12).tick_values(low, high)
         filled = ax.contourf(grid.columns, grid.index, np.ma.masked_invalid(grid), levels)
-        ax.figure.colorbar(filled, ax=ax, format="{x:z,.6g}").ax.tick_params(labelsize=8)
+        ax.figure.colorbar(filled, ax=ax, format=Numbers()).ax.tick_params(labelsize=8)
 
 
 def _kinds(ax: Axes, grid: pd.DataFrame, kinds: list[str]) -> None:
     codes = grid.map(lambda kind: kinds.index(kind) if kind in kinds else np.nan).astype(float)
-    colors = ListedColormap([COLORS[n % len(COLORS)] for n in range(len(kinds))])
+    colors = ListedColormap(
+        [COLORS[n % len(COLORS)] if kind else "0.9" for n, kind in enumerate(kinds)]
+    )
     mesh = ax.pcolormesh(
         grid.columns, grid.index, codes, cmap=colors, vmin=-0.5, vmax=len(kinds) - 0.5
     )
