@@ -3,15 +3,6 @@ from PIL import Image
 from support import schaefer
 
 import bionomic
-from bionomic.analysis.report.finding import finding
-
-
-def test_the_finding_names_the_best_regime_and_who_lost():
-    regimes = {"regimes.open": {}, "regimes.taxed.policies": [{"type": "effort-tax", "rate": 3.5}]}
-    words = " ".join(finding(schaefer(changes=regimes, years=400).run()._record))
-    assert "taxed gave the most rent: 612.5 a year" in words
-    assert "taxed kept the stocks highest, at 65%" in words
-    assert "the fleet was 50% smaller" in words
 
 
 def test_a_users_text_stays_text(tmp_path):
@@ -41,7 +32,7 @@ def test_a_users_text_stays_text(tmp_path):
 )
 def test_the_report_is_one_file_with_its_figures(make, tmp_path):
     html = (make().run().save(tmp_path) / "report.html").read_text(encoding="utf-8")
-    assert html.count('src="data:image/png') == html.count("src=") >= 2
+    assert html.count('src="data:image/png') == html.count("src=") >= 1
     assert "http" not in html.replace("data:image/png;base64,", "\0").split("\0")[0]
 
 

@@ -24,8 +24,8 @@ COLORS = (
     "#999933",
     "#332288",
 )
-_DASHES = ("-", (0, (6, 1.2)), (0, (2.5, 1.2)), (0, (5, 1.2, 1.2, 1.2)), (0, (1, 1)))
-_SUFFIXES = ((1e12, 1e12, "trn"), (1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e5, 1e3, "k"))
+_DASHES = ("-", (0, (6, 1.2)), (0, (2.5, 1.2)), (0, (5, 1.2, 1.2, 1.2)), (0, (4, 1, 1, 1, 1, 1)))
+_SUFFIXES = ((1e12, 1e12, "T"), (1e9, 1e9, "B"), (1e6, 1e6, "M"), (1e5, 1e3, "k"))
 """From which size on, in which unit, and its sign."""
 _STYLE: Any = {
     "font.size": 9,
@@ -91,7 +91,7 @@ def label(ax: Axes, title: str, x: str, y: str) -> Axes:
             whole = name == "year"
             axis.set_major_locator(
                 MaxNLocator(
-                    5 if axis is ax.xaxis else 7,
+                    6 if axis is ax.xaxis else 7,
                     steps=[1, 2, 5, 10],
                     integer=whole,
                     min_n_ticks=1 if whole else 3,

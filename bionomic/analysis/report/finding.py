@@ -49,6 +49,7 @@ class _Finding:
     def __init__(self, record: Record, mark: Callable[[str], str]) -> None:
         self.record, self.mark = record, mark
         self.summary = record.tables["summary"].set_index("regime")
+        self.start = record.tables["stocks"].query("year == 0")
         self.noise = _NOISE * self.summary["revenue"].max()
         self.best = _top(self.summary["rent"], self.noise)
 
@@ -88,6 +89,12 @@ class _Finding:
     def catch(self) -> Iterator[str]:
         if self.summary["catch"].any():
             yield " ".join(self.ranking("catch", "catch", "mass"))
+        else:
+            yield (
+                "Nothing was caught at the end."
+                if self.record.tables["stocks"]["catch"].any()
+                else "Nothing was caught."
+            )
 
     def rent(self) -> Iterator[str]:
         summary = self.summary
@@ -107,7 +114,7 @@ class _Finding:
         if level.empty:
             return
         best, worst = (_like(level, end, percent) for end in (level.max(), level.min()))
-        one = self.record.tables["stocks"]["stock"].nunique() == 1
+        one = self.start["stock"].nunique() == 1
         stocks, their = ("stock", "its") if one else ("stocks", "their")
         share = f"at {percent(level.max())} of {their} unfished biomass"
         if len(best) == len(level):
@@ -115,6 +122,9 @@ class _Finding:
         else:
             against = f"against {percent(level.min())} under {self.who(worst)}"
             yield f"{self.who(best)} kept the {stocks} highest, {share}, {against}."
+        unfished = self.start.groupby(["regime", "replicate"])["unfished"].sum()
+        if len(_top(unfished.groupby("regime").median())) < len(level):
+            yield "The regimes differ in their unfished biomass, and each is held against its own."
 
     def risk(self) -> Iterator[str]:
         risk = self.summary["risk"]
@@ -125,14 +135,16 @@ class _Finding:
         by_stock = self.summary.loc[worst.index].filter(regex="^risk_").mean()
         often = [name.removeprefix("risk_") for name in by_stock.index[by_stock == by_stock.max()]]
         which = f", most often {_listed(often)}" if len(often) < min(len(by_stock), 4) else ""
-        high = f"a stock was below its limit in {rarely(risk.max())} of years{which}"
+        high = f"a stock was below its limit in {rarely(risk.max())} of years{which}."
+        if (self.start["biomass"] < self.start["limit"]).any():
+            high += " The run starts with a stock below it."
         if len(best) == len(risk):
-            yield f"Under {'every regime' if len(risk) > 1 else self.who(best)}, {high}."
+            yield f"Under {'every regime' if len(risk) > 1 else self.who(best)}, {high}"
             return
         low = "no stock ever fell below its limit"
         if risk.min():
             low = f"a stock was below its limit in {rarely(risk.min())} of years"
-        yield f"{self.who(best)} had the least risk: {low}. Under {self.who(worst)}, {high}."
+        yield f"{self.who(best)} had the least risk: {low}. Under {self.who(worst)}, {high}"
 
     def extinctions(self) -> Iterator[str]:
         for regime, lost in self.summary["extinct"].items():
@@ -153,7 +165,7 @@ class _Finding:
         profit = self.summary["profit"]
         fall = (profit[first] - profit).drop(told)
         fall = fall[fall > _LOSS * self.summary["revenue"][first]]
-        if len(fall) and fall.max() > profit[first] - profit[best]:
+        if len(fall) and fall.max() > profit[first] - profit[told[-1]]:
             worst = _top(fall)
             yield (
                 f"The owners lost most under {self.who(worst)}: they earned "

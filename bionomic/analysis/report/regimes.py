@@ -47,7 +47,9 @@ def _policy(policy: Mapping[str, Any], amounts: Mapping[str, tuple[str, str]]) -
     shared = _ALLOCATIONS.get(rest.get("allocation", ""))
     if shared:
         del rest["allocation"]
-    return "; ".join(filter(None, [f"{words}: {_pairs(rest)}" if rest else words, shared])) + "."
+    if rest:
+        words += f": {_pairs({name.replace('_', ' '): value for name, value in rest.items()})}"
+    return "; ".join(filter(None, [words, shared])) + "."
 
 
 def _pairs(table: Mapping[str, Any]) -> str:
