@@ -38,12 +38,14 @@ def test_the_wheel_runs_beside_a_users_own_modules(wheel, tmp_path):
     done = subprocess.run(
         [sys.executable, "-c", script, "run", "baltic-recovery", "--years", "3", "--json"],
         cwd=work,
-        env=os.environ | {"PYTHONPATH": str(site)},
+        env=os.environ
+        | {"PYTHONPATH": str(site), "MPLCONFIGDIR": str(work / "agents.py/unwritable")},
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert done.stderr.startswith(str(site))
-    assert "warning" not in done.stderr.lower()
+    source, *remarks = done.stderr.splitlines()
+    assert source.startswith(str(site))
+    assert [line.split()[0] for line in remarks] == ["Fishing", "Report:"]
     assert len(json.loads(done.stdout)["summary"]) == 4
     assert "the most rent" in (work / "results/baltic-recovery/report.html").read_text("utf-8")

@@ -1,6 +1,7 @@
 """The command line. A command's file imports the heavy layers only once the command runs."""
 
 import io
+import logging
 import os
 import sys
 from typing import Annotated
@@ -60,6 +61,8 @@ def main() -> None:
     """Bad input exits 2, and a run or solver that fails exits 1. Neither shows a traceback."""
     # Our matrices are small: BLAS threads only get in the way of each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Matplotlib does well without a writable home, but would say so at length in every run.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
     if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a letter of some name
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
