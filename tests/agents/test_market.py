@@ -1,8 +1,11 @@
 """The lease market against a general solver of linear programs, and the race by hand."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import sparse
 from scipy.optimize import linprog
 
 from bionomic.agents.quota.market import clear
@@ -12,27 +15,28 @@ from bionomic.agents.quota.race import race
 def best_value(wish, use, margin, escape, allowance):
     units, limits = use.shape
     possible = np.isfinite(escape).ravel()
-    within_limit = np.hstack([use.T, -np.tile(np.eye(limits), units)])
-    within_catch = np.hstack(
-        [-np.repeat(np.eye(units), limits, axis=0) * use.reshape(-1, 1), np.eye(use.size)]
-    )
+    within_limit = sparse.hstack([use.T, -sparse.kron(np.ones((1, units)), sparse.eye(limits))])
+    own_use = sparse.diags(use.ravel()) @ sparse.kron(sparse.eye(units), np.ones((limits, 1)))
+    within_catch = sparse.hstack([-own_use, sparse.eye(use.size)])
     found = linprog(
         np.concatenate([-margin, np.where(possible, escape.ravel(), 0)]),
-        np.vstack([within_limit, within_catch]),
+        sparse.vstack([within_limit, within_catch]),
         np.concatenate([allowance, np.zeros(use.size)]),
         bounds=[(0, w) for w in wish] + [(0, None if p else 0) for p in possible],
     )
     return -found.fun, -found.ineqlin.marginals[:limits]
 
 
-@pytest.mark.parametrize("limits", [1, 2, 3, 8])
 @pytest.mark.parametrize("way_out", [False, True])
-@pytest.mark.parametrize("seed", range(4))
-def test_market_finds_the_optimum_and_its_shadow_prices(limits, way_out, seed):
+@pytest.mark.parametrize(
+    ("units", "limits", "seed"),
+    [*product([60], [1, 2, 3, 8], range(4)), (5000, 2, 0), (5000, 3, 1)],
+)
+def test_market_finds_the_optimum_and_its_shadow_prices(units, limits, way_out, seed):
     rng = np.random.default_rng(seed)
-    use = rng.lognormal(size=(60, limits)) * (rng.random((60, limits)) < 0.7)
+    use = rng.lognormal(size=(units, limits)) * (rng.random((units, limits)) < 0.7)
     use[:, 0] += 0.01
-    wish, margin = rng.uniform(0.5, 1, 60), use.sum(axis=1) * rng.normal(1, 0.7, 60)
+    wish, margin = rng.uniform(0.5, 1, units), use.sum(axis=1) * rng.normal(1, 0.7, units)
     escape = rng.uniform(0.5, 2, use.shape) if way_out else np.full(use.shape, np.inf)
     allowance = rng.uniform(0.1, 0.9, limits) * (wish @ use)
     share, over, prices = clear(wish, use, margin, escape, allowance)
@@ -45,13 +49,23 @@ def test_market_finds_the_optimum_and_its_shadow_prices(limits, way_out, seed):
     assert prices == approx(shadow, abs=1e-5)
 
 
+@pytest.mark.parametrize("units", [10, 10_000])
 @pytest.mark.parametrize("limits", [1, 3])
-def test_equals_share_equally(limits):
-    use = np.tile(np.arange(1.0, limits + 1), (10, 1))
-    share, _, _ = clear(
-        np.ones(10), use, np.ones(10), np.full(use.shape, np.inf), np.full(limits, 3.0)
-    )
-    assert share == approx(np.full(10, 0.3 / limits))
+def test_equals_share_equally(units, limits):
+    use, ones = np.tile(np.arange(1.0, limits + 1), (units, 1)), np.ones(units)
+    share, _, _ = clear(ones, use, ones, use * np.inf, np.full(limits, 0.3 * units))
+    assert share == approx(ones * 0.3 / limits)
+
+
+def test_a_large_market_clears_also_if_its_sample_misleads():
+    """Every seventh vessel bids ten times as much, and the second fishery is closed."""
+    bids = np.linspace(1, 2, 7000) * np.tile([10, 1, 1, 1, 1, 1, 1], 1000)
+    use = np.column_stack([np.ones(7000), np.arange(7000) % 5 == 0])
+    share, _, prices = clear(np.ones(7000), use, bids, use + np.inf, np.array([3000.5, 0]))
+    marginal = np.sort(bids[use[:, 1] == 0])[-3001]
+    assert prices == approx([marginal, 0])
+    expected = (use[:, 1] == 0) * ((bids > marginal) + 0.5 * (bids == marginal))
+    assert share == approx(expected, abs=1e-3)
 
 
 def test_a_limit_of_zero_stops_only_those_who_catch_that_stock():
