@@ -5,11 +5,14 @@ import math
 import numpy as np
 
 from bionomic.agents.fleet_settings import FleetSettings
-from bionomic.agents.metiers import Gear, Metiers, Yields, yields_from
+from bionomic.agents.metiers import Gear, Metiers, Yields
 from bionomic.agents.prices import price_vector
 from bionomic.agents.rules import Terms
 from bionomic.base.arrays import Floats
+from bionomic.base.jit import Deferred
 from bionomic.ecosystem.base import Ecosystem
+
+_sums = Deferred("bionomic.base.sums")
 
 
 class Business:
@@ -40,13 +43,15 @@ class Business:
     def yields(self, biomass: Floats, selectivity: Floats | None = None) -> Yields:
         """What a unit of effort of average skill would catch, before `power`."""
         reach = self.metiers.selectivity if selectivity is None else selectivity
-        return Yields(*yields_from(reach, self.price, self._bounds, biomass))
+        both = np.empty((2, len(reach), len(self._bounds) - 1))
+        _sums.weigh(reach, biomass, self.price, self._bounds, both)
+        return Yields(both)
 
     def catch_cost(self, yields: Yields) -> Floats:
         """Each métier's stock-dependent cost per unit of effort, before `power`."""
         unit = self.settings.unit_cost
         if unit is None:
-            return np.zeros(len(yields.catch))
+            return np.zeros(yields.both.shape[1])
         relative = yields.catch.sum(axis=1) / unit.reference
         return (
             unit.scale * unit.reference * np.where(relative > 0, relative ** (1 - unit.exponent), 0)

@@ -10,7 +10,7 @@ from bionomic.agents.business import Business
 from bionomic.agents.fleet_settings import FleetSettings
 from bionomic.agents.metiers import Metiers, Yields
 from bionomic.agents.rules import Terms
-from bionomic.agents.units import ACCOUNTS, ROW, Rows, Units, ledger, profit
+from bionomic.agents.units import ACCOUNTS, ROW, Rows, Units, profit
 from bionomic.base.arrays import Floats
 
 if TYPE_CHECKING:
@@ -64,6 +64,8 @@ class Fleet(mesa.Agent):
         """Take up this year's settings and terms."""
         old = self.business
         self.last_season = old.terms.season
+        if settings is old.settings and terms is old.terms:
+            return
         if settings is old.settings and (terms.minimum_size == old.terms.minimum_size).all():
             old.accept(terms)
             return
@@ -115,9 +117,9 @@ class Fleet(mesa.Agent):
 
     def mortality(self) -> Floats:
         business = self.business
-        self._mortality = unit_kernels.mortality(
-            self.units.rows, business.metiers.selectivity, business.power
-        )
+        selectivity = business.metiers.selectivity
+        self._mortality = np.empty(selectivity.shape[1])
+        unit_kernels.mortality(self.units.rows, selectivity, business.power, self._mortality)
         return self._mortality
 
     def margin(self, yields: Yields, price_factor: Floats) -> Floats:
@@ -141,14 +143,15 @@ class Fleet(mesa.Agent):
         settings, terms = business.settings, business.terms
         if terms.profit_tax:
             self._profit_before = profit(self.units.rows), profit(self.ashore)
-        effort = self.effort if settings.damage else 0.0
-        self.damage += business.damage(effort) * dt
+        effort_tax = terms.effort_tax
+        if settings.damage:
+            self.damage += business.damage(self.effort) * dt
+            effort_tax = business.effort_tax(self.effort)
         self.yields = yields = business.yields(exposure)
         unit_kernels.tally(self.caught, self._mortality, exposure, dt)
         unit_kernels.settle(
             self.units.rows,
-            yields.catch,
-            yields.value,
+            yields.both,
             business.catch_cost(yields),
             price_factor,
             business.landing_charge,
@@ -157,7 +160,7 @@ class Fleet(mesa.Agent):
             business.power,
             float(settings.cost),
             float(settings.fixed_share),
-            business.effort_tax(effort),
+            effort_tax,
             terms.subsidy,
             dt,
             self.metier_effort,
@@ -212,11 +215,11 @@ class Fleet(mesa.Agent):
 
     def close_books(self) -> None:
         """End the year: total the accounts in `last_year`, and let technology creep on."""
-        totals = sum(unit_kernels.close_books(rows, ledger(rows)) for rows in self._ledgers())
-        year = dict(zip(ACCOUNTS, np.asarray(totals).tolist(), strict=True))
-        year.update(
-            rent=year["revenue"] - year["cost"], profit=float(profit(year)), damage=self.damage
-        )
+        totals = np.zeros(len(ACCOUNTS))
+        for rows in self._ledgers():
+            unit_kernels.close_books(rows, totals)
+        year = dict(zip(ACCOUNTS, totals.tolist(), strict=True))
+        year.update(rent=year["revenue"] - year["cost"], profit=profit(year), damage=self.damage)
         self.last_year = year
         self.business.power *= 1 + self.settings.creep
 

@@ -15,12 +15,22 @@ from bionomic.ecosystem.base import Ecosystem
 _ROOT_2PI = math.sqrt(2 * math.pi)
 
 
-class Yields(NamedTuple):
+class Yields:
     """What a unit of effort brings in a year, by métier (rows) and stock (columns)."""
 
-    catch: Floats
-    value: Floats
-    """At the fleet's stated prices."""
+    __slots__ = ("both",)
+
+    def __init__(self, both: Floats) -> None:
+        self.both = both
+
+    @property
+    def catch(self) -> Floats:
+        return self.both[0]
+
+    @property
+    def value(self) -> Floats:
+        """At the fleet's stated prices."""
+        return self.both[1]
 
 
 class Gear:
@@ -75,29 +85,13 @@ class Metiers(NamedTuple):
 
 
 @kernel
-def yields_from(
-    selectivity: Floats, price: Floats, bounds: Ints, biomass: Floats
-) -> tuple[Floats, Floats]:
-    metiers, stocks = len(selectivity), len(bounds) - 1
-    catch, value = np.empty((metiers, stocks)), np.empty((metiers, stocks))
-    for k in range(stocks):
-        first, last = bounds[k], bounds[k + 1]
-        fish, worth = biomass[first:last], price[first:last]
-        for m in range(metiers):
-            reach = selectivity[m, first:last]
-            mass = money = 0.0
-            for c in range(len(reach)):
-                caught = reach[c] * fish[c]
-                mass += caught
-                money += caught * worth[c]
-            catch[m, k], value[m, k] = mass, money
-    return catch, value
+def _meet(catch: Floats, mortality: Floats, biomass: Floats, dt: float, met: Floats) -> None:
+    for c in range(len(catch)):
+        met[c] = catch[c] / (mortality[c] * dt) if mortality[c] > 1e-100 else biomass[c]
 
 
-@kernel
 def exposure(catch: Floats, mortality: Floats, biomass: Floats, dt: float) -> Floats:
     """The biomass that a step's fishing really met, so that catch = F · dt · exposure."""
     met = np.empty(len(catch))
-    for c in range(len(catch)):
-        met[c] = catch[c] / (mortality[c] * dt) if mortality[c] > 1e-100 else biomass[c]
+    _meet(catch, mortality, biomass, dt, met)
     return met

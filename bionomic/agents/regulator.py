@@ -23,12 +23,17 @@ class Regulator:
         self.rules = Rules.none(model.sea.stocks, model.setup.fleets)
         self.seen = Observation(0, {}, {}, {})
         self.limits_entry = self.limits_effort = False
+        self._open_access = True
         self._poachers: dict[Fleet, Floats] = {}
 
     def set_rules(self, stocks: Floats) -> None:
         """Survey the stocks (a row of biomass, and one of spawning biomass), and set the rules."""
         setup, names = self._model.setup, self._model.sea.stocks
-        biomass, spawning = self._survey.report(stocks, setup.observation).tolist()
+        estimates = self._survey.report(stocks, setup.observation)
+        if not setup.policies and self._open_access:
+            return
+        self._open_access = not setup.policies
+        biomass, spawning = estimates.tolist()
         last_limits = {limit.key: limit.amount for limit in self.rules.catch_limits}
         self.seen = Observation(
             self._model.year,

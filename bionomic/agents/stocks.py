@@ -88,7 +88,7 @@ class Stocks:
 
     def nonmarket_value(self, biomass: Floats) -> Floats:
         values = np.zeros(len(biomass))
-        for k, stock in enumerate(self.settings):
+        for k, stock in enumerate(self.settings if self.valued else ()):
             if stock.value and biomass[k] > 0:
                 values[k] = stock.value.scale * biomass[k] ** stock.value.exponent
         return values

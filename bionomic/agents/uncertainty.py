@@ -73,8 +73,8 @@ class Survey:
 
     def report(self, truth: Floats, settings: ObservationSettings) -> Floats:
         """Take this year's measures of each stock (last axis), and give the estimate now ready."""
-        error = lognormal(self._rng.standard_normal(truth.shape[-1]), settings.cv)
-        self._pending.append(truth * error)
+        draws = self._rng.standard_normal(truth.shape[-1])  # always, as an event may set a cv
+        self._pending.append(truth * lognormal(draws, settings.cv) if settings.cv else truth)
         while len(self._pending) > settings.lag + 1:
             self._pending.popleft()
         return self._pending[0]

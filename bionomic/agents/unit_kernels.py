@@ -1,12 +1,15 @@
 """The loops over a fleet's units that run in every step."""
 
-from typing import Any
-
 import numpy as np
+from numba.extending import register_jitable
 
-from bionomic.agents.units import Rows
-from bionomic.base.arrays import Bools, Floats, Ints
+from bionomic.agents.units import ACCOUNTS, Rows, profit
+from bionomic.base.arrays import Bools, Floats
 from bionomic.base.jit import kernel
+from bionomic.base.sums import combine
+
+register_jitable(profit)
+_ACCOUNTS = len(ACCOUNTS)
 
 
 @kernel
@@ -17,25 +20,24 @@ def set_out(rows: Rows, season: float) -> None:
 
 
 @kernel
-def mortality(rows: Rows, selectivity: Floats, power: float) -> Floats:
-    """The fishing mortality that the units cause on each component."""
+def mortality(rows: Rows, selectivity: Floats, power: float, out: Floats) -> None:
+    """Fill in the fishing mortality that the units cause on each component."""
     effective = np.zeros(len(selectivity))
+    # Summing a run of one métier in a register spares each unit the wait for the last one's store.
+    m, run = 0, 0.0
     for unit in rows:
-        effective[unit.metier] += unit.share * unit.capacity * unit.skill
-    total = np.zeros(selectivity.shape[1])
-    for m in range(len(selectivity)):
-        effort, reach = effective[m] * power, selectivity[m]
-        if effort > 0:
-            for c in range(len(total)):
-                total[c] += effort * reach[c]
-    return total
+        if unit.metier != m:
+            effective[m] += run
+            m, run = unit.metier, 0.0
+        run += unit.share * unit.capacity * unit.skill * power
+    effective[m] += run
+    combine(effective, selectivity, out)
 
 
 @kernel
 def settle(
     rows: Rows,
-    catch: Floats,
-    value: Floats,
+    yields: Floats,
     catch_cost: Floats,
     price_factor: Floats,
     landing_charge: Floats,
@@ -55,40 +57,44 @@ def settle(
     Decisions charge all catch at the expected lease price, owned quota too: otherwise entry
     would go on until the rent is gone. They also use the share as fished, so idle capacity loses.
     """
+    catch, value = yields[0], yields[1]
     metiers, stocks = catch.shape
-    per_effort = np.zeros((6, metiers))
-    caught, earned, taxed = per_effort[0], per_effort[1], per_effort[2]
-    hidden, fined, leased = per_effort[3], per_effort[4], per_effort[5]
+    per_effort = np.zeros((metiers, 7))
     for m in range(metiers):
+        caught = earned = taxed = hidden = fined = leased = 0.0
         for k in range(stocks):
-            caught[m] += catch[m, k]
-            earned[m] += value[m, k] * price_factor[k]
-            leased[m] += catch[m, k] * lease_price[k]
+            caught += catch[m, k]
+            earned += value[m, k] * price_factor[k]
+            leased += catch[m, k] * lease_price[k]
             if evaded[k]:
-                hidden[m] += catch[m, k]
-                fined[m] += catch[m, k] * landing_charge[k]
+                hidden += catch[m, k]
+                fined += catch[m, k] * landing_charge[k]
             else:
-                taxed[m] += catch[m, k] * landing_charge[k]
+                taxed += catch[m, k] * landing_charge[k]
+        for n, amount in enumerate((caught, earned, taxed, hidden, fined, leased)):
+            per_effort[m, n] = amount
 
-    effective = np.zeros(metiers)
+    effective = per_effort[:, 6]
     for unit in rows:
         m, share = unit.metier, unit.share
+        caught, earned, taxed = per_effort[m, 0], per_effort[m, 1], per_effort[m, 2]
+        hidden, fined, leased = per_effort[m, 3], per_effort[m, 4], per_effort[m, 5]
         catching = share * unit.skill * power
         own_cost = cost * unit.cost_factor * (fixed_share + (1 - fixed_share) * share)
         own_cost += catching * catch_cost[m]
-        unit.income = catching * (earned[m] - taxed[m] - fined[m] - leased[m])
+        unit.income = catching * (earned - taxed - fined - leased)
         unit.outlay = own_cost + share * (effort_tax - subsidy)
 
         span = unit.capacity * dt
         unit.capacity_years += span
         unit.effort += span * share
-        unit.catch += span * catching * caught[m]
-        unit.illegal += span * catching * hidden[m]
-        unit.revenue += span * catching * earned[m]
+        unit.catch += span * catching * caught
+        unit.illegal += span * catching * hidden
+        unit.revenue += span * catching * earned
         unit.cost += span * own_cost
-        unit.tax += span * (catching * taxed[m] + share * effort_tax)
+        unit.tax += span * (catching * taxed + share * effort_tax)
         unit.subsidy += span * share * subsidy
-        unit.fines += span * catching * fined[m]
+        unit.fines += span * catching * fined
         metier_effort[m] += span * share
         effective[m] += span * catching
 
@@ -110,47 +116,23 @@ def tally(caught: Floats, fishing: Floats, met: Floats, dt: float) -> None:
 
 
 @kernel
-def close_books(rows: Rows, accounts: Floats) -> Floats:
-    """Move each unit's profit to its cash, clear its accounts, and return their totals."""
-    totals = np.zeros(accounts.shape[1])
+def standing(rows: Rows) -> Floats:
+    """Each unit's profit in the last step, per unit of capacity and year."""
+    gains = np.empty(len(rows))
     for i in range(len(rows)):
-        unit = rows[i]
-        unit.cash += _profit(unit)
-        for a in range(len(totals)):
-            totals[a] += accounts[i, a]
-            accounts[i, a] = 0
-    return totals
+        gains[i] = rows[i].income - rows[i].outlay
+    return gains
 
 
 @kernel
-def _profit(unit: Any) -> float:
-    return unit.revenue - unit.cost - unit.tax - unit.fines - unit.quota_cost + unit.subsidy
-
-
-YEAR_OF = (
-    "cost_factor",
-    "skill",
-    "effort",
-    "catch",
-    "revenue",
-    "cost",
-    "quota_cost",
-    "profit",
-    "cash",
-)
-
-
-@kernel
-def year_of(rows: Rows) -> tuple[Ints, Floats]:
-    """Each unit's number and métier, and its `YEAR_OF`. Entrants yet to fish are left out."""
-    labels, values = np.empty((2, len(rows)), np.int64), np.empty((len(YEAR_OF), len(rows)))
-    n = 0
-    for unit in rows:
-        if unit.capacity_years > 0 or unit.subsidy > 0:
-            labels[0, n], labels[1, n] = unit.number, unit.metier
-            values[0, n], values[1, n], values[2, n] = unit.cost_factor, unit.skill, unit.effort
-            values[3, n], values[4, n], values[5, n] = unit.catch, unit.revenue, unit.cost
-            values[6, n], values[7, n] = unit.quota_cost, _profit(unit)
-            values[8, n] = unit.cash + _profit(unit)
-            n += 1
-    return labels[:, :n], values[:, :n]
+def close_books(rows: Rows, totals: Floats) -> None:
+    """Move each unit's profit to its cash and its accounts to `totals`."""
+    fields, sums = rows.view(np.float64), np.zeros(_ACCOUNTS)
+    for i in range(len(rows)):
+        rows[i].cash += profit(rows[i])
+        first = np.uint64(i * (rows.itemsize // 8))
+        for a in range(_ACCOUNTS):
+            sums[a] += fields[first + np.uint64(a)]
+            fields[first + np.uint64(a)] = 0
+    for a in range(_ACCOUNTS):
+        totals[a] += sums[a]

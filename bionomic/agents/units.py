@@ -1,5 +1,7 @@
 """A fleet's units of capacity as rows of one array: its vessels, or if continuous its métiers."""
 
+from typing import Any
+
 import numpy as np
 
 from bionomic.base.arrays import Floats, Ints
@@ -36,12 +38,7 @@ ROW = np.dtype(
 Rows = np.ndarray
 
 
-def ledger(rows: Rows) -> Floats:
-    """The rows' accounts as a plain matrix, which shares their memory."""
-    return rows.view(float).reshape(len(rows), ROW.itemsize // 8)[:, : len(ACCOUNTS)]
-
-
-def profit(accounts: Rows | dict[str, Floats]) -> Floats:
+def profit(accounts: Rows | dict[str, Any]) -> Any:
     """Rent less taxes, fines and net quota payments, plus subsidies."""
     paid = accounts["tax"] + accounts["fines"] + accounts["quota_cost"] - accounts["subsidy"]
     return accounts["revenue"] - accounts["cost"] - paid

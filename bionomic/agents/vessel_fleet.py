@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from mesa.agent import AgentSet
 
+from bionomic.agents import unit_kernels
 from bionomic.agents.fleet import Fleet
 from bionomic.agents.metiers import Metiers
 from bionomic.agents.uncertainty import lognormal
@@ -100,18 +101,12 @@ class VesselFleet(Fleet):
             )
         return int(entrants)
 
-    def _weakest(self, count: int) -> Ints:
-        rows = self.units.rows
-        if count >= len(rows):
-            return np.arange(len(rows))
-        return np.argpartition(self._standing(), count)[:count]
-
     def _standing(self) -> Floats:
         """Each vessel's profit in the last step; before there is one, its skill for its cost."""
         rows = self.units.rows
-        if not rows["outlay"].any():
-            return rows["skill"] / rows["cost_factor"]
-        return rows["income"] - rows["outlay"]
+        if rows["outlay"].any():
+            return unit_kernels.standing(rows)
+        return rows["skill"] / rows["cost_factor"]
 
     def choose(self) -> None:
         if self.model.vessel_class.step is not Vessel.step:
@@ -124,9 +119,11 @@ class VesselFleet(Fleet):
         if not behavior.invests:
             return
         best = self._best_metier()
+        standing = unit_kernels.standing(rows)
         if len(rows):
-            marginal = rows[[np.argmin(rows["income"] - rows["outlay"])]]
-            growth = behavior.growth(marginal["income"], marginal["outlay"], dt)
+            last = standing.argmin()
+            marginal = rows[last : last + 1]
+            growth = behavior.growth(marginal["income"].copy(), marginal["outlay"].copy(), dt)
         else:
             growth = behavior.growth(*self._prospect(best), dt)
         assert growth is not None
@@ -138,7 +135,7 @@ class VesselFleet(Fleet):
         whole = self._room_for(self._waiting)
         self._waiting -= whole
         if whole < 0:
-            self.leave(self._weakest(-whole))
+            self.leave(_lowest(standing, -whole))
         if self.settings.depreciation:
             self._wear_out(dt)
         if whole > 0:
@@ -208,7 +205,7 @@ class VesselFleet(Fleet):
         newcomers = np.flatnonzero(self.units.rows["number"] >= self._first_newcomer)[::-1][:whole]
         self.units.remove(newcomers)
         if whole > len(newcomers):
-            weakest = self._weakest(whole - len(newcomers))
+            weakest = _lowest(self._standing(), whole - len(newcomers))
             self.units.rows["subsidy"][weakest] += price
             self.leave(weakest)
 
@@ -219,3 +216,9 @@ class VesselFleet(Fleet):
     def _ledgers(self) -> list[Rows]:
         departed, self.departed = self.departed, []
         return [*super()._ledgers(), *departed]
+
+
+def _lowest(standing: Floats, count: int) -> Ints:
+    if count >= len(standing):
+        return np.arange(len(standing))
+    return np.argpartition(standing, count)[:count]

@@ -9,3 +9,8 @@ from numpy.typing import NDArray
 Floats = NDArray[Any]
 Ints = NDArray[Any]
 Bools = NDArray[np.bool_]
+Columns = dict[str, np.ndarray]
+"""A tidy table."""
+
+MARGIN = 48
+"""Zeros on each side of a row that `sums.slide` runs along, so that its loops need no remainder."""

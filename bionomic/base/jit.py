@@ -1,24 +1,29 @@
 """Compile kernels with numba at their first call, so that importing them costs nothing."""
 
+import sys
+import zlib
 from collections import defaultdict
 from collections.abc import Callable
 from functools import wraps
-from threading import Lock
+from importlib import import_module
+from pathlib import Path
+from threading import RLock
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets them vectorize. NaN and infinity keep their meaning.
-_FAST_MATH = {"reassoc", "contract", "nsz"}
+_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
 _waiting: defaultdict[str, list[Callable[..., Any]]] = defaultdict(list)
-_lock = Lock()
+_sources: dict[str, set[str]] = {}
+_lock = RLock()
 
 
 def kernel(function: Function) -> Function:
     """Mark a module-level function for numba, cached on disk.
 
-    A kernel may call the kernels of its own module only: numba's cache does not notice changes
-    in other files. The plain Python function stays available as `__wrapped__`.
+    It may call the kernels that its module defines, or imports by name. Returning an array costs
+    three times as much as filling one that is passed in. The plain function is `__wrapped__`.
     """
     _waiting[function.__module__].append(function)
     compiled = None
@@ -27,21 +32,50 @@ def kernel(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         nonlocal compiled
         if compiled is None:
-            _hand_to_numba(function.__module__)
+            with _lock:
+                _hand_to_numba(function.__module__)
             compiled = function.__globals__[function.__name__]
         return compiled(*arguments)
 
     return cast(Function, call)
 
 
-def _hand_to_numba(module: str) -> None:
+class Deferred:
+    """Stands for a module of kernels that imports numba, until one of them is asked for."""
+
+    def __init__(self, module: str) -> None:
+        self._module = module
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        with _lock:
+            module = import_module(self._module)
+            _hand_to_numba(self._module)
+        setattr(self, name, getattr(module, name))
+        return getattr(module, name)
+
+
+def _hand_to_numba(module: str) -> set[str]:
+    """Put numba's functions in place of a module's kernels. Gives the files that they draw on."""
+    if module in _sources:
+        return _sources[module]
     import numba
 
-    options: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy"}
-    with _lock:
-        for function in _waiting.pop(module, []):
-            try:
-                compiled = numba.njit(cache=True, **options)(function)
-            except RuntimeError:  # neither the package's folder nor the user's cache is writable
-                compiled = numba.njit(**options)(function)
-            function.__globals__[function.__name__] = compiled
+    names = vars(sys.modules[module])
+    sources = _sources[module] = {names["__file__"]}
+    for name, value in list(names.items() if module in _waiting else ()):
+        home = getattr(value, "__module__", None) or ""
+        if home.startswith("bionomic.") and home != module:
+            sources |= _hand_to_numba(home)
+            if home in _waiting and hasattr(value, "__wrapped__"):
+                names[name] = getattr(sys.modules[home], value.__name__)
+    # numba checks its cache against the kernel's own file alone, but files it under its name.
+    stamp = zlib.crc32(b"".join(Path(file).read_bytes() for file in sorted(sources)))
+    for function in _waiting.get(module, ()):
+        function.__qualname__ += f"_{stamp:08x}"
+        try:
+            names[function.__name__] = numba.njit(cache=True, **_OPTIONS)(function)
+        except RuntimeError:  # neither the package's folder nor the user's cache is writable
+            names[function.__name__] = numba.njit(**_OPTIONS)(function)
+    return sources

@@ -109,10 +109,9 @@ class Ecosystem(ABC):
     def measures(self, state: Floats) -> Floats:
         """A row of each stock's biomass, and one of its spawning biomass (NaN if unknown)."""
         biomass = self.biomass(state)
-        measures = np.full((2, len(self.stocks)), np.nan)
+        measures = np.empty((2, len(self.stocks)))
         measures[0] = self.by_stock(biomass)
-        if self.maturity is not None:
-            measures[1] = self.by_stock(biomass * self.maturity)
+        measures[1] = np.nan if self.maturity is None else self.by_stock(biomass * self.maturity)
         return measures
 
     def copy(self) -> Self:

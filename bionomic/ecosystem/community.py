@@ -8,12 +8,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from bionomic.base import limits
-from bionomic.base.arrays import Floats
-from bionomic.base.jit import kernel
+from bionomic.base.arrays import MARGIN, Floats
+from bionomic.base.jit import Deferred
 from bionomic.base.settings import Positive
 from bionomic.ecosystem.base import Ecosystem, EcosystemSettings
 
 _STOCK = "community"
+_kernels = Deferred("bionomic.ecosystem.community_step")
 
 
 class CommunitySpectrumSettings(EcosystemSettings):
@@ -98,7 +99,7 @@ class CommunitySpectrum(Ecosystem):
         upwind = given.efficiency * alpha1 * hunger / kappa * (k + math.expm1(-k * dx) / dx)
         background = outside_predators + upwind * mass ** (n - 1)
 
-        self._preference = np.array([preference[::-1], preference])
+        self._preference = np.pad([preference[::-1], preference], [(0, 0), (MARGIN, MARGIN)])
         self._by_size = np.array(
             [mass * dx, mass, search, self.intake_coefficient * mass**n, outside_food, background]
         )
@@ -108,7 +109,10 @@ class CommunitySpectrum(Ecosystem):
         return state * self._to_biomass
 
     def step(self, state: Floats, mortality: Floats) -> tuple[Floats, Floats]:
-        return _step(
+        if not len(state) == len(mortality) == len(self.state):  # the kernel checks no bounds
+            raise ValueError(f"a state and a mortality have {len(self.state)} numbers here")
+        after, catch = np.empty(len(state)), np.empty(len(state))
+        _kernels.step(
             state,
             mortality,
             self._by_size,
@@ -118,61 +122,13 @@ class CommunitySpectrum(Ecosystem):
             self._hunger,
             self._inflow,
             self.dt,
+            after,
+            catch,
         )
+        return after, catch
 
 
 def _shortfall(whole_sea: Floats, on_grid: Floats) -> Floats:
     """What the sea beyond the grid adds."""
     beyond = whole_sea - on_grid
     return np.where(beyond < 1e-4 * whole_sea, 0.0, beyond)
-
-
-@kernel
-def _spread(amounts: Floats, preference: Floats) -> Floats:
-    bins = len(amounts)
-    felt = np.empty(bins)
-    for j in range(bins):
-        window = preference[bins - 1 - j : 2 * bins - 1 - j]
-        total = 0.0
-        for i in range(bins):
-            total += window[i] * amounts[i]
-        felt[j] = total
-    return felt
-
-
-@kernel
-def _step(
-    density: Floats,
-    fishing: Floats,
-    by_size: Floats,
-    preference: Floats,
-    productivity: Floats,
-    efficiency: float,
-    usual_hunger: float,
-    inflow: float,
-    dt: float,
-) -> tuple[Floats, Floats]:
-    width, mass, search = by_size[0], by_size[1], by_size[2]
-    max_intake, outside_food, background = by_size[3], by_size[4], by_size[5]
-    bins = len(density)
-    food, growth, hunting = np.empty(bins), np.empty(bins), np.empty(bins)
-    for j in range(bins):
-        food[j] = density[j] * mass[j] * width[j]
-    available = _spread(food, preference[0])
-    for j in range(bins):
-        encounter = search[j] * available[j]
-        outside = outside_food[j] / max(density[j], 1e-200)
-        hunger = 1 / (1 + (encounter + outside / usual_hunger) / max_intake[j])
-        growth[j] = productivity[0] * efficiency * (hunger * encounter + outside)
-        hunting[j] = hunger * search[j] * density[j] * width[j]
-    predation = _spread(hunting, preference[1])
-
-    after, catch = np.empty(bins), np.empty(bins)
-    after[0] = inflow
-    for j in range(1, bins):
-        courant = dt / width[j]
-        stays = 1 / (1 + courant * growth[j] + dt * (predation[j] + background[j] + fishing[j]))
-        after[j] = (density[j] + courant * growth[j - 1] * after[j - 1]) * stays
-    for j in range(bins):
-        catch[j] = fishing[j] * dt * after[j] * mass[j] * width[j]
-    return after, catch

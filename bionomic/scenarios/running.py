@@ -7,6 +7,7 @@ import numpy as np
 
 from bionomic.agents.setup import Setup
 from bionomic.agents.stocks import Stocks
+from bionomic.base.arrays import Columns
 from bionomic.base.errors import BionomicError, InputError
 from bionomic.scenarios.study import Study
 from bionomic.scenarios.workers import Progress, Workers
@@ -15,10 +16,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bionomic.agents.model import FisheryModel
-    from bionomic.agents.recorder import Columns
     from bionomic.agents.vessel import Vessel
 
-RunTables = dict[str, "Columns"]
+RunTables = dict[str, Columns]
 
 
 def run_all(
@@ -72,7 +72,9 @@ def run_once(
         raise
     except BionomicError as error:
         raise type(error)(f"regime {regime!r}: {error}") from None
-    return tables_of(model)
+    tables = tables_of(model)
+    vars(model).clear()  # its agents point back at it, so it would linger until a full collection
+    return tables
 
 
 def tables_of(model: "FisheryModel") -> RunTables:
@@ -104,7 +106,7 @@ def gather(runs: Iterable[tuple[str, int, RunTables]]) -> dict[str, "pd.DataFram
     return {name: pd.DataFrame(_stacked(of_table), copy=False) for name, of_table in parts.items()}
 
 
-def _stacked(parts: list[tuple[str, int, "Columns"]]) -> "Columns":
+def _stacked(parts: list[tuple[str, int, Columns]]) -> Columns:
     """Join arrays, since a DataFrame for each run would cost more than a short run does."""
     regimes, replicates, tables = zip(*parts, strict=True)
     sizes = [len(table["year"]) for table in tables]

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bionomic.base.arrays import Columns
 from bionomic.ecosystem.base import EXTINCT
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from bionomic.agents.recorder import Columns
 
 INTERVAL = (0.05, 0.95)
 _WITH_INTERVAL = ("catch", "vessels", "rent", "npv", "net_value", "vs_unfished")
@@ -20,21 +20,21 @@ def final_years(years: int) -> int:
     return max(1, years // 10)
 
 
-def outcome(tables: Mapping[str, "Columns"], discount_rate: float) -> dict[str, Any]:
+def outcome(tables: Mapping[str, Columns], discount_rate: float) -> dict[str, Any]:
     """One run in a row of numbers. Those that do not apply are NaN."""
     stocks, fleets, quota = tables["stocks"], tables["fleets"], tables.get("quota")
     years = int(stocks["year"][-1]) + 1
     late = slice(-final_years(years), None)
 
-    def yearly(table: "Columns | None", column: str) -> np.ndarray:
+    def yearly(table: Columns | None, column: str) -> np.ndarray:
         return (
             np.zeros(years) if table is None else np.bincount(table["year"], table[column], years)
         )
 
-    def final(table: "Columns | None", column: str) -> float:
+    def final(table: Columns | None, column: str) -> float:
         return float(yearly(table, column)[late].mean())
 
-    def final_mean(table: "Columns | None", column: str) -> float:
+    def final_mean(table: Columns | None, column: str) -> float:
         values = (
             table[column][table["year"] >= years - final_years(years)] if table else np.zeros(0)
         )
@@ -71,7 +71,7 @@ def _share(part: float, whole: float) -> float:
     return float(part / whole) if whole > 0 else np.nan
 
 
-def _fate_of_stocks(stocks: "Columns", years: int) -> dict[str, Any]:
+def _fate_of_stocks(stocks: Columns, years: int) -> dict[str, Any]:
     biomass, unfished, limit = (
         stocks[name].reshape(years, -1) for name in ("biomass", "unfished", "limit")
     )

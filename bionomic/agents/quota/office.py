@@ -185,10 +185,6 @@ class QuotaOffice:
             if fleet in (shares := self.books[limit.key].shares)
         }
 
-    def mean_share(self, fleet: str, numbers: Ints) -> Floats:
-        shares = list(self.shares_of(fleet, numbers).values())
-        return np.mean(shares, axis=0) if shares else np.zeros(len(numbers))
-
 
 def _table(offers: list[Offer], columns: Ints) -> tuple[Floats, Floats, Floats, Floats]:
     """These fleets' units as one list: their shares so far, use, margins and ways out."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bionomic.base.arrays import Floats, Ints
+from bionomic.base.arrays import MARGIN, Floats, Ints
 
 SEARCH, INTAKE, METABOLISM, BACKGROUND, INVESTMENT = range(5)
 """The layers of `by_size`: V, H, M, μᵇ and ψ."""
@@ -12,8 +12,6 @@ ASSIMILATION, EGGS_PER_GRAM, MOST_RECRUITS, GRAZING = range(4)
 """The rows of `by_species`: α; ε/(2w), or infinite for constant recruitment; R_max; θᴿ."""
 MASS, WIDTH, RENEWAL, CAPACITY = range(4)
 """The rows of `grid`: x, Δx, and the resource's r and c."""
-MARGIN = 48
-"""Zeros on each side of a row that the sums slide along, so that their loops need no remainder."""
 _UNFELT = 1e-14
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from bionomic.base.arrays import Floats, Ints
+from bionomic.base.arrays import MARGIN, Floats, Ints
 from bionomic.base.jit import kernel
+from bionomic.base.sums import mix, slide
 from bionomic.ecosystem.multispecies.biology import (
     ASSIMILATION,
     BACKGROUND,
@@ -11,7 +12,6 @@ from bionomic.ecosystem.multispecies.biology import (
     EGGS_PER_GRAM,
     INTAKE,
     INVESTMENT,
-    MARGIN,
     MASS,
     METABOLISM,
     MOST_RECRUITS,
@@ -20,70 +20,6 @@ from bionomic.ecosystem.multispecies.biology import (
     WIDTH,
     Diets,
 )
-from bionomic.ecosystem.multispecies.lanes import add, add_product, load, spread, store, zero
-
-
-@kernel
-def slide(
-    taps: Floats,
-    felt: tuple[int, int],
-    signal: Floats,
-    filled: tuple[int, int],
-    shift: int,
-    out: Floats,
-    count: int,
-) -> None:
-    """out[k] = Σ taps[t]·signal[t + k + shift] for k < count, 32 at a time.
-
-    `taps` is zero outside the range `felt`, and `signal` outside `filled`. All need a `MARGIN`.
-    Taps 8 apart meet the same numbers of the signal, which so stay in registers.
-    """
-    for k in range(0, count, 32):
-        low = max(felt[0], filled[0] - shift - k - 31)
-        high = min(felt[1], filled[1] - shift - k)
-        a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = zero()
-        for first in range(low, min(low + 8, high), 2):
-            at = first + k + shift
-            x0, x1, x2 = load(signal, at), load(signal, at + 8), load(signal, at + 16)
-            y0, y1, y2 = load(signal, at + 1), load(signal, at + 9), load(signal, at + 17)
-            for turn in range((high - first + 7) >> 3):
-                t = first + 8 * turn
-                a, x3 = spread(taps, t), load(signal, t + k + shift + 24)
-                b, y3 = spread(taps, t + 1), load(signal, t + k + shift + 25)
-                a0, a1 = add_product(a0, a, x0), add_product(a1, a, x1)
-                a2, a3 = add_product(a2, a, x2), add_product(a3, a, x3)
-                b0, b1 = add_product(b0, b, y0), add_product(b1, b, y1)
-                b2, b3 = add_product(b2, b, y2), add_product(b3, b, y3)
-                x0, x1, x2, y0, y1, y2 = x1, x2, x3, y1, y2, y3
-        store(out, k, add(a0, b0))
-        store(out, k + 8, add(a1, b1))
-        store(out, k + 16, add(a2, b2))
-        store(out, k + 24, add(a3, b3))
-
-
-@kernel
-def mix(weights: Floats, rows: Floats) -> Floats:
-    """weights @ rows, for 8 columns or more. BLAS would cost SciPy's import, and start threads."""
-    count, bins = len(weights), rows.shape[1]
-    mixed = np.empty((count, bins))
-    # Tiles of 4 rows by 16 columns. Those at an edge overlap, and so write the same values twice.
-    for i0 in range(0, count, 4):
-        i1, i2, i3 = min(i0 + 1, count - 1), min(i0 + 2, count - 1), min(i0 + 3, count - 1)
-        for j in range(0, bins, 16):
-            left, right = min(j, bins - 8), min(j + 8, bins - 8)
-            a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = zero()
-            for p in range(len(rows)):
-                a, b = load(rows, p * bins + left), load(rows, p * bins + right)
-                w0, w1 = spread(weights, i0 * len(rows) + p), spread(weights, i1 * len(rows) + p)
-                w2, w3 = spread(weights, i2 * len(rows) + p), spread(weights, i3 * len(rows) + p)
-                a0, b0 = add_product(a0, w0, a), add_product(b0, w0, b)
-                a1, b1 = add_product(a1, w1, a), add_product(b1, w1, b)
-                a2, b2 = add_product(a2, w2, a), add_product(b2, w2, b)
-                a3, b3 = add_product(a3, w3, a), add_product(b3, w3, b)
-            for i, a, b in ((i0, a0, b0), (i1, a1, b1), (i2, a2, b2), (i3, a3, b3)):
-                store(mixed, i * bins + left, a)
-                store(mixed, i * bins + right, b)
-    return mixed
 
 
 @kernel
@@ -251,8 +187,10 @@ def step(
     support: Ints,
     interaction: Floats,
     grazing: Floats,
-) -> tuple[Floats, Floats]:
-    """The next state and the catch. All rates come from the start of the step."""
+    after: Floats,
+    catch: Floats,
+) -> None:
+    """Fill in the next state and the catch. All rates come from the start of the step."""
     diets = Diets(diet_of, preference, support, interaction, grazing)  # slow to pass as one
     shape = by_size.shape[1:]
     size = len(to_biomass)
@@ -265,7 +203,6 @@ def step(
     laid = eggs(fish, spare, by_size, by_species, grid)
     recruits = productivity / (1 / laid + 1 / (by_species[MOST_RECRUITS] * habitat))
 
-    after, catch = np.empty(len(state)), np.empty(size)
     renew(resource, grazed, grid, dt, after[size:])
     courant, grown = dt / grid[WIDTH, len(resource) - shape[1] :], after[:size].reshape(shape)
     grow(
@@ -274,4 +211,3 @@ def step(
     for n in range(size):
         after[n] = 0.0 if after[n] < 1e-250 else after[n]  # subnormal numbers are slow
         catch[n] = fishing[n] * dt * after[n] * to_biomass[n]
-    return after, catch

@@ -1,13 +1,13 @@
 """The ecosystem, whichever settings its arrays came from."""
 
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
 
 from bionomic.base.arrays import Floats
 from bionomic.base.errors import NoSteadyState
+from bionomic.base.jit import Deferred
 from bionomic.ecosystem.base import Ecosystem
 from bionomic.ecosystem.multispecies.anderson import Anderson
 from bionomic.ecosystem.multispecies.biology import CAPACITY, Biology
@@ -15,13 +15,7 @@ from bionomic.ecosystem.multispecies.modes import multipliers
 
 _STRIDE = (2, 1.0)
 """Steps, and years in each, between accelerations. Any length of step has the same fixed points."""
-
-
-@cache
-def _compiled_step() -> Callable[..., tuple[Floats, Floats]]:
-    from bionomic.ecosystem.multispecies import rates  # it imports numba
-
-    return rates.step
+_rates = Deferred("bionomic.ecosystem.multispecies.rates")
 
 
 class MultispeciesSpectrum(Ecosystem):
@@ -66,13 +60,21 @@ class MultispeciesSpectrum(Ecosystem):
         return self._step(state, mortality, self.dt)
 
     def _step(self, state: Floats, mortality: Floats, dt: float) -> tuple[Floats, Floats]:
-        if len(state) != len(self.state):  # the kernel checks no bounds
-            raise ValueError(f"a state has {len(self.state)} numbers here, not {len(state)}")
-        state, mortality = (
+        if len(state) != len(self.state) or len(mortality) != len(self._to_biomass):
+            sizes = f"{len(self.state)} and {len(self._to_biomass)}"  # the kernel checks no bounds
+            raise ValueError(f"a state and a mortality have {sizes} numbers here")
+        after, catch = np.empty(len(state)), np.empty(len(mortality))
+        _rates.step(
             np.ascontiguousarray(state, float),
             np.ascontiguousarray(mortality, float),
+            self.productivity,
+            self.habitat,
+            dt,
+            *self._fixed,
+            after,
+            catch,
         )
-        return _compiled_step()(state, mortality, self.productivity, self.habitat, dt, *self._fixed)
+        return after, catch
 
     def steady_state(self, mortality: Floats, guess: Floats | None = None) -> Floats:
         """Run toward it, and close in by Anderson's acceleration: the Jacobian is too large to

@@ -1,7 +1,7 @@
 """Eight numbers at a time, for the loops that numba does not keep in registers by itself.
 
 LLVM splits the eight to suit the processor. Nothing here checks bounds. Importing this module
-imports numba, and numba's cache of `rates` does not notice a change here.
+imports numba.
 """
 
 from typing import Any
@@ -82,8 +82,22 @@ def add(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
-def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
-    """total + a·b"""
+def total(_: Any, values: Any) -> Any:
+    """The sum of the eight."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sums = arguments[0]
+        for apart in (4, 2, 1):
+            swap = ir.VectorType(ir.IntType(32), LANES)([lane ^ apart for lane in range(LANES)])
+            sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, swap))
+        return builder.extract_element(sums, ir.IntType(32)(0))
+
+    return types.float64(_LANES), emit
+
+
+@intrinsic
+def add_product(_: Any, so_far: Any, a: Any, b: Any) -> Any:
+    """so_far + a·b"""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)

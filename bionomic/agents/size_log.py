@@ -1,0 +1,97 @@
+"""What is recorded only where fish have a size: catch and effort by size, and their means."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bionomic.base.arrays import Columns, Floats
+from bionomic.base.jit import kernel
+
+if TYPE_CHECKING:
+    from bionomic.agents.fleet import Fleet
+    from bionomic.agents.model import FisheryModel
+
+
+class SizeLog:
+    """Means are kept for every year, and the tables by size from year `first` on."""
+
+    def __init__(self, model: "FisheryModel", first: float) -> None:
+        self._model, self._first = model, first
+        mass = model.sea.mass
+        assert mass is not None
+        self._mass = mass
+        self._per_fish = np.array([1 / mass, np.log(mass) / mass])
+        self._is_large = (mass >= model.setup.record.large_fish).astype(float)
+        self.large_biomass: list[Floats] = []
+        """By year and stock."""
+        self.mean_target: list[float] = []
+        """In ln grams, by year and fleet."""
+        self.mean_size: list[float] = []
+        """Of the fish caught, likewise."""
+        self._biomass: list[Floats] = []
+        self._catch: list[Floats] = []
+        self._aims: list[tuple[int, str, Floats, Floats]] = []
+
+    def open_year(self) -> None:
+        sea = self._model.sea
+        biomass = sea.biomass(sea.state)
+        self.large_biomass.append(sea.by_stock(biomass * self._is_large))
+        if self._model.year >= self._first:
+            self._biomass.append(biomass.copy())
+
+    def close_year(self, catch: Floats) -> None:
+        if self._model.year >= self._first:
+            self._catch.append(catch)
+
+    def note(self, fleet: "Fleet") -> None:
+        targets, effort = fleet.business.metiers.target, fleet.metier_effort
+        size, target, aims = _means(fleet.caught, self._per_fish, effort, targets)
+        self.mean_size.append(size)
+        self.mean_target.append(target)
+        if aims and self._model.year >= self._first:
+            self._aims.append((self._model.year, fleet.name, targets, effort))
+
+    def tables(self) -> dict[str, Columns]:
+        tables = {"sizes": self._sizes()} if self._catch else {}
+        return tables | ({"targets": self._targets()} if self._aims else {})
+
+    def _sizes(self) -> Columns:
+        sea, years = self._model.sea, len(self._catch)
+        stocks = np.tile(np.array(sea.stocks, object), years)
+        return {
+            "year": np.arange(self._first, self._first + years).repeat(len(self._mass)),
+            "stock": stocks.repeat(np.tile(np.diff(sea.bounds), years)),
+            "mass": np.tile(self._mass, years),
+            "biomass": np.concatenate(self._biomass[:years]),
+            "catch": np.concatenate(self._catch),
+        }
+
+    def _targets(self) -> Columns:
+        years, fleets, targets, efforts = zip(*self._aims, strict=True)
+        sizes = [len(own) for own in targets]
+        table = {
+            "year": np.repeat(years, sizes),
+            "fleet": np.array(fleets, object).repeat(sizes),
+            "target": np.concatenate(targets),
+            "effort": np.concatenate(efforts),
+        }
+        blind = np.isnan(table["target"])  # a fleet's other gears may have no target
+        return {name: column[~blind] for name, column in table.items()} if blind.any() else table
+
+
+@kernel
+def _means(
+    caught: Floats, per_fish: Floats, effort: Floats, targets: Floats
+) -> tuple[float, float, bool]:
+    """The mean size caught and the mean target, or NaN; and whether any métier has a target."""
+    fish = sizes = density = aimed = 0.0
+    for c in range(len(caught)):
+        fish += per_fish[0, c] * caught[c]
+        sizes += per_fish[1, c] * caught[c]
+    aims = False
+    for m in range(len(targets)):
+        if not np.isnan(targets[m]):
+            aims, weight = True, effort[m] * np.exp(-targets[m])  # the paper's V / e^ξ
+            density += weight
+            aimed += weight * targets[m]
+    return sizes / fish if fish > 0 else np.nan, aimed / density if density > 0 else np.nan, aims
