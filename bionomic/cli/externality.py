@@ -14,7 +14,7 @@ from bionomic.cli.options import (
     claim_folder,
     open_scenario,
 )
-from bionomic.cli.output import print_json, print_table, progress_bar, save
+from bionomic.cli.output import print_json, print_table, progress_bar, remark
 
 
 def externality(
@@ -30,6 +30,7 @@ def externality(
 ) -> None:
     """Price what one more tonne caught by each fleet does to every fleet."""
     from bionomic.analysis.externality.maps import draw_map, map_table
+    from bionomic.scenarios import folder, tables
 
     loaded = open_scenario(scenario, assignments)
     if out and not pair:
@@ -40,7 +41,10 @@ def externality(
     points = {name: point for name, point in found["points"].items() if point}
     if out:
         figure = draw_map(found["map"], {name: point["effort"] for name, point in points.items()})
-        save(out, "externality", {"benefit.csv": map_table(found["map"]), "benefit.png": figure})
+        with folder.replacing(out, "externality") as scratch:
+            tables.write_csv(map_table(found["map"]), scratch / "benefit.csv")
+            figure.savefig(scratch / "benefit.png", dpi=130)
+        remark(f"Written to {out}")
     if as_json:
         print_json(found)
         return

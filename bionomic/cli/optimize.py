@@ -5,18 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from bionomic.base.errors import InputError
-from bionomic.cli.options import (
-    Assignments,
-    Jobs,
-    Json,
-    Out,
-    Resume,
-    ScenarioName,
-    Scheduler,
-    claim_folder,
-    open_scenario,
-    resumable,
-)
+from bionomic.cli import options
+from bionomic.cli.options import claim_folder, open_scenario, resumable
 from bionomic.cli.output import print_frame, print_json, print_table, progress_bar, remark
 
 if TYPE_CHECKING:
@@ -26,7 +16,7 @@ _SHOWN = ("rent", "npv", "net_value", "net_value_npv", "catch", "vessels")
 
 
 def optimize(
-    scenario: ScenarioName,
+    scenario: options.ScenarioName,
     vary: Annotated[
         list[str] | None,
         typer.Option(metavar="KEY=LOW:HIGH", help="A dotted key to choose. Repeatable."),
@@ -61,14 +51,14 @@ def optimize(
         int | None, typer.Option(help="A plan's local searches. Default: 12.")
     ] = None,
     years: Annotated[int | None, typer.Option(help="Years to run, or to plan.")] = None,
-    seed: Annotated[int | None, typer.Option(help="Seed of all chance.")] = None,
-    replicates: Annotated[int | None, typer.Option(help="Runs of each setting.")] = None,
-    out: Out = None,
-    assignments: Assignments = None,
-    as_json: Json = False,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
-    resume: Resume = False,
+    seed: options.Seed = None,
+    replicates: options.Replicates = None,
+    out: options.Out = None,
+    assignments: options.Assignments = None,
+    as_json: options.Json = False,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    resume: options.Resume = False,
 ) -> None:
     """Find the best settings of a policy, or the best path of effort."""
     from bionomic.analysis.optimize.search import search
@@ -77,17 +67,17 @@ def optimize(
     if (plan or at) and (replicates is not None or seed is not None):
         raise InputError("--replicates and --seed have a meaning only where runs are judged")
     loaded = open_scenario(scenario, assignments, years=years, seed=seed, replicates=replicates)
-    options: dict[str, Any] = {
+    given: dict[str, Any] = {
         "objective": objective,
         "floors": _floors(floor or []),
         "against": against,
     }
-    options |= {"points": points, "at": at, "max_effort": max_effort, "start": start}
-    options |= {"restore": restore, "starts": starts}
+    given |= {"points": points, "at": at, "max_effort": max_effort, "start": start}
+    given |= {"restore": restore, "starts": starts}
     bounds = parse_vary(vary or [])
-    ready = search(loaded._study, bounds, regime, plan, **options)
+    ready = search(loaded._study, bounds, regime, plan, **given)
     out = claim_folder(out, scenario, "-optimize")
-    job = ["optimize", loaded._study.document, bounds, regime, options]
+    job = ["optimize", loaded._study.document, bounds, regime, given]
     with resumable(out, job, jobs, scheduler, resume) as workers:
         with progress_bar("Searching", None) as advance:
             best = ready.run(workers, advance)
@@ -99,9 +89,9 @@ def optimize(
     remark(f"Figure: {out / 'optimize.png'}")
 
 
-def _floors(options: list[str]) -> Any:
+def _floors(texts: list[str]) -> Any:
     floors = {}
-    for option in options:
+    for option in texts:
         stock, _, share = option.rpartition("=")
         try:
             floors[stock.strip()] = float(share)

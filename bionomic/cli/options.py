@@ -28,6 +28,9 @@ Regime = Annotated[
 Regimes = Annotated[
     list[str] | None, typer.Option(metavar="NAME", help="Only this regime. Repeatable.")
 ]
+Years = Annotated[int | None, typer.Option(help="Years to run.")]
+Seed = Annotated[int | None, typer.Option(help="Seed of all chance.")]
+Replicates = Annotated[int | None, typer.Option(help="Runs of each case, under different chance.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write. Default: a folder in `results`.")

@@ -5,7 +5,6 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 
@@ -79,21 +78,3 @@ def print_frame(frame: Any, most_rows: int = 60) -> None:
     print_table(list(frame.columns), list(zip(*columns, strict=True)))
     if len(frame) > most_rows:
         print(f"… and {len(frame) - most_rows:,} more rows")
-
-
-def save(out: Path, kind: str, files: dict[str, Any]) -> None:
-    """Write tables (.csv), figures (.png) and a scenario (.toml) as a folder of ours."""
-    from bionomic.scenarios import folder, tables
-    from bionomic.scenarios.files import write_scenario
-
-    with folder.replacing(out, kind) as scratch:
-        for name, content in files.items():
-            if name.endswith(".csv"):
-                tables.write_csv(content, scratch / name)
-            elif name.endswith(".png"):
-                content.savefig(scratch / name, dpi=130)
-            elif isinstance(content, str):
-                (scratch / name).write_text(content, encoding="utf-8")
-            else:
-                write_scenario(content, scratch / name)
-    remark(f"Written to {out}")

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bionomic.cli.options import Jobs, Json, Out, Scheduler, claim_folder
+from bionomic.cli.options import Jobs, Json, Out, Resume, Scheduler, claim_folder, resumable
 from bionomic.cli.output import print_json, print_table, progress_bar, remark
 
 _PAPERS = (
@@ -20,25 +20,18 @@ def reproduce(
     as_json: Json = False,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
+    resume: Resume = False,
 ) -> None:
     """Recompute the source papers' results and figures, and compare them with the published."""
-    import pandas as pd
-
     from bionomic.analysis import reproduce as papers
-    from bionomic.scenarios.folder import replacing
-    from bionomic.scenarios.workers import Workers
 
-    names, workers = papers.choose(paper), Workers(jobs, scheduler)
+    names = papers.choose(paper)
     folder = claim_folder(out, paper or "papers")
     parts = sum(len(papers.PAPERS[name].parts) for name in names)
-    with progress_bar("Reproducing", parts) as advance:
-        found = papers.reproduce(names, workers, advance)
-    with replacing(folder, "reproduce", papers=names) as scratch:
-        for name, one in found.items():
-            (scratch / name).mkdir()
-            pd.DataFrame(one.rows).to_csv(scratch / name / "comparison.csv", index=False)
-            for file, content in one.files.items():
-                (scratch / name / file).write_bytes(content)
+    with resumable(folder, ["reproduce", names], jobs, scheduler, resume) as workers:
+        with progress_bar("Reproducing", parts) as advance:
+            found = papers.reproduce(names, workers, advance)
+        papers.save(found, folder)
     report: dict[str, dict[str, Any]] = {
         name: {
             "title": papers.PAPERS[name].title,

@@ -5,36 +5,25 @@ from typing import Annotated
 
 import typer
 
-from bionomic.cli.options import (
-    Assignments,
-    Jobs,
-    Json,
-    Out,
-    Regimes,
-    Resume,
-    ScenarioName,
-    Scheduler,
-    claim_folder,
-    open_scenario,
-    resumable,
-)
+from bionomic.cli import options
+from bionomic.cli.options import claim_folder, open_scenario, resumable
 from bionomic.cli.output import print_json, print_table, progress_bar, remark
 
 
 def run(
-    scenario: ScenarioName,
-    regime: Regimes = None,
-    years: Annotated[int | None, typer.Option(help="Years to run.")] = None,
-    seed: Annotated[int | None, typer.Option(help="Seed of all chance.")] = None,
-    replicates: Annotated[int | None, typer.Option(help="Runs of each regime.")] = None,
-    out: Out = None,
-    assignments: Assignments = None,
-    as_json: Json = False,
+    scenario: options.ScenarioName,
+    regime: options.Regimes = None,
+    years: options.Years = None,
+    seed: options.Seed = None,
+    replicates: options.Replicates = None,
+    out: options.Out = None,
+    assignments: options.Assignments = None,
+    as_json: options.Json = False,
     animate: Annotated[bool, typer.Option("--animate", help="Also write animation.gif.")] = False,
     show: Annotated[bool, typer.Option("--open", help="Open the report in a browser.")] = False,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
-    resume: Resume = False,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    resume: options.Resume = False,
 ) -> None:
     """Run every regime, print the comparison, and write the results."""
     from bionomic.analysis.comparison import comparison, span

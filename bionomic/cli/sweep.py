@@ -5,24 +5,13 @@ from typing import Annotated
 import typer
 
 from bionomic.base.errors import InputError, SolverError
-from bionomic.cli.options import (
-    Assignments,
-    Jobs,
-    Json,
-    Out,
-    Regimes,
-    Resume,
-    ScenarioName,
-    Scheduler,
-    claim_folder,
-    open_scenario,
-    resumable,
-)
+from bionomic.cli import options
+from bionomic.cli.options import claim_folder, open_scenario, resumable
 from bionomic.cli.output import print_frame, print_json, progress_bar, remark, warn
 
 
 def sweep(
-    scenario: ScenarioName,
+    scenario: options.ScenarioName,
     vary: Annotated[
         list[str],
         typer.Option(
@@ -36,19 +25,19 @@ def sweep(
         str | None,
         typer.Option(help="Solve in place of running: fixed, open-access, msy, mey or nash."),
     ] = None,
-    regime: Regimes = None,
+    regime: options.Regimes = None,
     measure: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Show and draw this. Repeatable.")
     ] = None,
-    years: Annotated[int | None, typer.Option(help="Years to run.")] = None,
-    seed: Annotated[int | None, typer.Option(help="Seed of all chance.")] = None,
-    replicates: Annotated[int | None, typer.Option(help="Runs of each point.")] = None,
-    out: Out = None,
-    assignments: Assignments = None,
-    as_json: Json = False,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
-    resume: Resume = False,
+    years: options.Years = None,
+    seed: options.Seed = None,
+    replicates: options.Replicates = None,
+    out: options.Out = None,
+    assignments: options.Assignments = None,
+    as_json: options.Json = False,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    resume: options.Resume = False,
 ) -> None:
     """Run or solve a scenario over many values of its keys."""
     from bionomic.analysis.sweep.design import parse_vary

@@ -11,7 +11,7 @@ import numpy as np
 from bionomic.base.arrays import Floats, Ints
 from bionomic.base.errors import NoSteadyState
 from bionomic.base.registry import Kind
-from bionomic.ecosystem.steady import FixedPointSolver
+from bionomic.ecosystem.steady import FixedPointSolver, growth_rates
 
 EXTINCT = 1e-6
 """A stock under this share of its unfished level is extinct."""
@@ -79,8 +79,7 @@ class Ecosystem(ABC):
 
     def eigenvalues(self, state: Floats, mortality: Floats) -> np.ndarray:
         """The rates (a year) at which small departures from a steady state grow."""
-        multipliers = np.linalg.eigvals(self.step_jacobian(state, mortality)).astype(complex)
-        return np.log(multipliers[np.abs(multipliers) > 1e-12]) / self.dt
+        return growth_rates(self.step_jacobian(state, mortality), self.dt)
 
     def step_jacobian(self, state: Floats, mortality: Floats) -> Floats:
         """How the logarithms of the state's filled entries carry over from one step to the next."""

@@ -91,3 +91,9 @@ class FixedPointSolver:
             inverse = inverse + np.outer((move - predicted) / (move @ predicted), move @ inverse)
             state, residual, fresh = trial, after, False
         return None
+
+
+def growth_rates(step_jacobian: Floats, dt: float) -> np.ndarray:
+    """The rates (a year) at which small departures grow, from what one step does to them."""
+    multipliers = np.linalg.eigvals(step_jacobian).astype(complex)
+    return np.log(multipliers[np.abs(multipliers) > 1e-12]) / dt

@@ -20,7 +20,7 @@ from bionomic.base.version import __version__
 from bionomic.scenarios import folder
 
 FILE = f"{folder.SCRATCH}checkpoint"
-_ARRAY = "\0array"
+_ARRAY, _BYTES = "\0array", "\0bytes"
 
 
 class Checkpoint:
@@ -115,6 +115,8 @@ def _line(value: Any) -> bytes:
 
 
 def _packed(value: Any) -> Any:
+    if isinstance(value, bytes):
+        return {_BYTES: base64.b64encode(value).decode()}
     if not isinstance(value, np.ndarray):
         return _content(value)
     data = value.tolist() if value.dtype == object else base64.b64encode(value.tobytes()).decode()
@@ -122,6 +124,8 @@ def _packed(value: Any) -> Any:
 
 
 def _unpacked(node: dict[str, Any]) -> Any:
+    if _BYTES in node:
+        return base64.b64decode(node[_BYTES])
     if _ARRAY not in node:
         return node
     kind, shape, data = node[_ARRAY]

@@ -31,8 +31,11 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
     return None
 
 
-def claim(folder: Path) -> None:
+def claim(folder: Path, kind: str = "") -> None:
     """Refuse a folder that is neither new, empty nor ours. Call it before the work starts."""
+    if kind != "fit" and (read_manifest(folder) or {}).get("kind") == "fit":
+        problem = "holds a fit, whose scenario would be lost; choose another folder"
+        raise InputError([Fault(str(folder), problem)])
     with _explained(folder):
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not existing.is_dir():
@@ -49,10 +52,7 @@ def claim(folder: Path) -> None:
 @contextmanager
 def replacing(folder: Path, kind: str, **facts: Any) -> Iterator[Path]:
     """Give a scratch folder to write in. Once that has worked, its files replace our old ones."""
-    claim(folder)
-    if kind != "fit" and (read_manifest(folder) or {}).get("kind") == "fit":
-        problem = "holds a fit, whose scenario would be lost; choose another folder"
-        raise InputError([Fault(str(folder), problem)])
+    claim(folder, kind)
     with _explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
         scratch = Path(mkdtemp(prefix=f"{SCRATCH}incoming-", dir=folder))

@@ -73,7 +73,8 @@ def run_once(
     except BionomicError as error:
         raise type(error)(f"regime {regime!r}: {error}") from None
     tables = tables_of(model)
-    vars(model).clear()  # its agents point back at it, so it would linger until a full collection
+    if vessel_class is None:  # a user's own vessels may be looked at afterwards
+        model.__dict__.clear()  # agents point back at it, so it would linger until a collection
     return tables
 
 

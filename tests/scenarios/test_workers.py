@@ -17,6 +17,7 @@ from support import faults, schaefer
 
 import bionomic
 from bionomic.agents.model import FisheryModel
+from bionomic.analysis.reproduce import reproduce
 from bionomic.analysis.sweep.table import Sweeper
 from bionomic.scenarios import workers_cluster
 from bionomic.scenarios.checkpoint import FILE, Checkpoint
@@ -126,6 +127,16 @@ def test_a_stopped_command_resumes(words, table, stop, tmp_path):
     assert (tmp_path / table).read_bytes() == whole and not saved.exists()
 
 
+def test_a_reproduction_resumes_with_its_figures(tmp_path):
+    def start(resume):
+        return Workers(checkpoint=Checkpoint(tmp_path, "job", resume))
+
+    whole = reproduce(["nguyen-2009"], start(False))
+    workers = start(True)
+    assert workers.checkpoint.count == 1 and whole["nguyen-2009"].files
+    assert reproduce(["nguyen-2009"], workers) == whole and workers.checkpoint.count == 1
+
+
 def _heed_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs ignore it
 
@@ -167,6 +178,8 @@ def test_a_cluster_survives_a_lost_worker_and_checks_versions(cluster, tmp_path,
     same(there.table, scenario.sweep(COSTS).table)
     assert workers[0].wait() == -signal.SIGKILL and there.failures.empty
     same(scenario.run(scheduler=address).stocks, scenario.run().stocks)
+    paper = ["nguyen-2009"]
+    assert reproduce(paper, Workers(scheduler=address)) == reproduce(paper, Workers())
     monkeypatch.setattr(workers_cluster, "__version__", "0.0.0")
     message = faults(lambda: scenario.run(scheduler=address))
     assert f"has bionomic {bionomic.__version__}; install version 0.0.0" in message

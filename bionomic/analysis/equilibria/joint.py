@@ -8,7 +8,7 @@ from bionomic.agents.steady import Deployment
 from bionomic.analysis.equilibria.long_run import LongRun
 from bionomic.analysis.equilibria.open_access import seeks_profit
 from bionomic.base.arrays import Floats
-from bionomic.ecosystem.steady import FixedPointSolver
+from bionomic.ecosystem.steady import FixedPointSolver, growth_rates
 
 
 def joint_eigenvalues(run: LongRun, deployments: Sequence[Deployment]) -> np.ndarray | None:
@@ -43,10 +43,7 @@ def joint_eigenvalues(run: LongRun, deployments: Sequence[Deployment]) -> np.nda
 
     joint = np.concatenate([rest.state, *(one.effort for one in free)])
     slopes = FixedPointSolver.jacobian(step, joint, rest.mortality)
-    if not np.isfinite(slopes).all():
-        return None
-    multipliers = np.linalg.eigvals(slopes).astype(complex)
-    return np.log(multipliers[np.abs(multipliers) > 1e-12]) / sea.dt
+    return growth_rates(slopes, sea.dt) if np.isfinite(slopes).all() else None
 
 
 def _entry_speed(one: Deployment, dt: float) -> float:

@@ -18,7 +18,7 @@ def destinations(out: Path) -> list[Path]:
     if out.suffix.lower() == ".toml":
         paths = [out, *(out.with_name(f"{out.stem}-{name}") for name in ("draws.csv", "fit.png"))]
     else:
-        folder.claim(out)
+        folder.claim(out, "fit")
         if (folder.read_manifest(out) or {}).get("kind", "fit") != "fit":
             raise InputError([Fault(str(out), "holds other results; choose another --out")])
         paths = [out / name for name in ("scenario.toml", "draws.csv", "fit.png")]

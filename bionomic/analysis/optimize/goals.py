@@ -43,28 +43,33 @@ def checked_floors(floors: Mapping[str, Any] | None, stocks: Sequence[str]) -> d
     return dict(floors or {})
 
 
-def check_frontier(objective: str, against: str | None, points: int) -> None:
-    if against == objective:
-        raise InputError("a frontier needs two different objectives")
-    if not 2 <= points <= _MOST_FRONTIER_POINTS:
-        raise InputError(f"a frontier has 2 to {_MOST_FRONTIER_POINTS} points, not {points}")
-
-
-def frontier(
-    solve: Callable[[list[Goal]], list[Any]], best: Any, goal: Goal, against: str, points: int
-) -> list[Any]:
-    """From `best` for the goal to the best for `against`, by ever higher levels of `against`.
+class Frontier:
+    """From the best for a goal to the best for `against`, by ever higher levels of `against`.
 
     Unlike a weighted sum, this finds the hollow parts of a frontier too. Each answer has
     `measures`. Those that another beats or equals on both counts are left out.
     """
-    (other,) = solve([Goal(against, goal.at_least)])
-    levels = np.linspace(best.measures[against], other.measures[against], points)[1:-1].tolist()
-    between = solve([Goal(goal.measure, goal.at_least | {against: level}) for level in levels])
-    kept: list[Any] = []
-    for one in sorted(
-        [best, *between, other], key=lambda x: (-x.measures[goal.measure], -x.measures[against])
-    ):
-        if not kept or one.measures[against] > kept[-1].measures[against]:
-            kept.append(one)
-    return kept
+
+    def __init__(self, goal: Goal, against: str | None, points: int) -> None:
+        if against == goal.measure:
+            raise InputError("a frontier needs two different objectives")
+        if not 2 <= points <= _MOST_FRONTIER_POINTS:
+            raise InputError(f"a frontier has 2 to {_MOST_FRONTIER_POINTS} points, not {points}")
+        self._goal, self._against, self._points = goal, against, points
+
+    def trace(self, solve: Callable[[list[Goal]], list[Any]], best: Any) -> list[Any]:
+        """With nothing to trace against, it is `best` alone."""
+        goal, against = self._goal, self._against
+        if against is None:
+            return [best]
+        (other,) = solve([Goal(against, goal.at_least)])
+        ends = best.measures[against], other.measures[against]
+        levels = np.linspace(*ends, self._points)[1:-1].tolist()
+        between = solve([Goal(goal.measure, goal.at_least | {against: level}) for level in levels])
+        kept: list[Any] = []
+        for one in sorted(
+            [best, *between, other], key=lambda x: (-x.measures[goal.measure], -x.measures[against])
+        ):
+            if not kept or one.measures[against] > kept[-1].measures[against]:
+                kept.append(one)
+        return kept

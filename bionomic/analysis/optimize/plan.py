@@ -13,7 +13,7 @@ from bionomic.agents.setup import Setup
 from bionomic.analysis.equilibria.long_run import LongRun
 from bionomic.analysis.equilibria.optimum import optimum
 from bionomic.analysis.optimize.course import FLOWS, Course
-from bionomic.analysis.optimize.goals import Goal, check_frontier, checked_floors, column, frontier
+from bionomic.analysis.optimize.goals import Frontier, Goal, checked_floors, column
 from bionomic.analysis.optimize.result import Optimum
 from bionomic.base.arrays import Floats
 from bionomic.base.errors import InputError, SolverError, unknown
@@ -55,8 +55,8 @@ class PlanSearch:
     ) -> None:
         self._study, self._regime, self._starts = study, regime, starts
         self._goal = Goal(_total(objective or "npv"), {})
-        self._against, self._points = _total(against) if against else None, points
-        check_frontier(self._goal.measure, self._against, points)
+        self._against = _total(against) if against else None
+        self._frontier = Frontier(self._goal, self._against, points)
         setup = self._setup()
         _check(setup, max_effort, start, starts)
         self._from = start
@@ -94,14 +94,8 @@ class PlanSearch:
         with workers.start(self) as pool:
             (best,) = self._solve(pool, [self._goal], progress)
             notes = self._notes(best)
-            edge = self._against and frontier(
-                lambda goals: self._solve(pool, goals, progress),
-                best,
-                self._goal,
-                self._against,
-                self._points,
-            )
-        best = edge[0] if edge else best
+            edge = self._frontier.trace(lambda goals: self._solve(pool, goals, progress), best)
+        best = edge[0]
         course = self._course()
         steady = np.tile(course.given, (len(best.efforts), 1))
         return Optimum(
@@ -112,7 +106,7 @@ class PlanSearch:
             plan=self._frame(best),
             at_constant_effort=self._totals(course, steady)[self._goal.measure],
             against=self._against,
-            frontier=pd.DataFrame(one.measures for one in edge) if edge else None,
+            frontier=pd.DataFrame(one.measures for one in edge) if self._against else None,
             notes=notes,
         )
 

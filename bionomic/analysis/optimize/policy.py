@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from bionomic.analysis.optimize.goals import Goal, check_frontier, checked_floors, column, frontier
+from bionomic.analysis.optimize.goals import Frontier, Goal, checked_floors, column
 from bionomic.analysis.optimize.result import Optimum
 from bionomic.analysis.sweep.design import Point, Span, axes_of, hypercube
 from bionomic.analysis.sweep.trial import Row, Trial, trials
@@ -64,8 +64,8 @@ class PolicySearch:
         shares = checked_floors(floors, study.base.sea.stocks)
         at_least = {f"vs_unfished_{stock}": share for stock, share in shares.items()}
         self._goal = Goal(column(objective or "rent"), at_least)
-        self._against, self._points = column(against) if against else None, points
-        check_frontier(self._goal.measure, self._against, points)
+        self._against = column(against) if against else None
+        self._frontier = Frontier(self._goal, self._against, points)
         self._scan = _scan(len(spans))
         trial.check(map(self._space.point, self._scan))
         self._wanted = [*filter(None, [self._goal.measure, self._against]), *at_least]
@@ -78,14 +78,8 @@ class PolicySearch:
             if not self._sound():
                 raise SolverError(f"every setting tried failed; the first: {rows[0]['error']}")
             (best,) = self._solve(pool, [self._goal], progress)
-            edge = self._against and frontier(
-                lambda goals: self._solve(pool, goals, progress),
-                best,
-                self._goal,
-                self._against,
-                self._points,
-            )
-        best = edge[0] if edge else best
+            edge = self._frontier.trace(lambda goals: self._solve(pool, goals, progress), best)
+        best = edge[0]
         return Optimum(
             self._study.document,
             self._goal.measure,
@@ -94,7 +88,7 @@ class PolicySearch:
             regime=self._space.trial.regime,
             tried=self._frame(self._tried),
             against=self._against,
-            frontier=self._frame(edge) if edge else None,
+            frontier=self._frame(edge) if self._against else None,
             notes=self._notes(best),
         )
 

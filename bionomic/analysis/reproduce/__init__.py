@@ -1,7 +1,10 @@
 """The source papers' results, recomputed and set beside the published ones."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
+
+import pandas as pd
 
 from bionomic.analysis.reproduce import (
     baltic,
@@ -16,6 +19,7 @@ from bionomic.analysis.reproduce import (
 )
 from bionomic.analysis.reproduce.findings import Findings
 from bionomic.base.errors import InputError, unknown
+from bionomic.scenarios import folder
 from bionomic.scenarios.workers import Progress, Workers
 
 
@@ -61,11 +65,21 @@ def reproduce(
     tasks = [(name, part) for name in papers for part in range(len(PAPERS[name].parts))]
     found = {name: Findings() for name in papers}
     for (name, _), part in zip(tasks, workers.map(_part, tasks, None, progress), strict=True):
-        found[name].rows += part.rows
-        found[name].notes += part.notes
-        found[name].files |= part.files
+        found[name].rows += part["rows"]
+        found[name].notes += part["notes"]
+        found[name].files |= part["files"]
     return found
 
 
-def _part(_shared: Any, task: tuple[str, int]) -> Findings:
-    return PAPERS[task[0]].parts[task[1]]()
+def _part(_shared: Any, task: tuple[str, int]) -> dict[str, Any]:
+    return vars(PAPERS[task[0]].parts[task[1]]())
+
+
+def save(found: Mapping[str, Findings], path: Path) -> None:
+    """Write a folder for each paper, with its table and figures."""
+    with folder.replacing(path, "reproduce", papers=list(found)) as scratch:
+        for name, one in found.items():
+            (scratch / name).mkdir()
+            pd.DataFrame(one.rows).to_csv(scratch / name / "comparison.csv", index=False)
+            for file, content in one.files.items():
+                (scratch / name / file).write_bytes(content)
