@@ -27,6 +27,7 @@ class PlainCommunity:
         self.efficiency = -alpha2 / (k * alpha1)
         self.max_intake = alpha1 / KAPPA * HUNGER / (1 - HUNGER) * m**N
         self.to_biomass, self.courant = m**2 * dx, 1 / (STEPS_PER_YEAR * m * dx)
+        self.per_gram = 1 / m
         self.price = 1.0375 * np.exp(-3.0895268 * np.exp(-0.0001603 * m)) - 0.0375
 
         search = GAMMA * (m**Q)[:, None] * normal(x[:, None] - x - np.log(BETA), SIGMA)
@@ -69,14 +70,29 @@ class PlainCommunity:
         caught = normal(self.size - target, 1) * density * self.to_biomass
         return float(effort * (caught @ self.price - COST))
 
-    def open_access(self, years: int) -> tuple[Floats, Floats]:
-        """Density and each of 141 targets' effort, after adapting for this many years."""
+    def open_access(self, years: int, record: bool = False) -> tuple[Floats, Floats, list]:
+        """Density and each of 141 targets' effort after this many years, and any yearly record."""
         reach = normal(self.size - self.size[:, None], 1)
         returns = reach * self.to_biomass * self.price / COST
-        density, effort = self.unfished, np.full(BINS, 1e-5)
-        for _ in range(years * STEPS_PER_YEAR):
-            density = self.step(density, effort @ reach)
-            gain = returns @ density - 1
-            change = np.maximum(np.where(gain >= 0, 0.1 * gain, gain), -0.5)
-            effort = np.maximum(effort * (1 + change), 1e-11)
-        return density, effort
+        density, effort, log = self.unfished, np.full(BINS, 1e-5), []
+        for _ in range(years):
+            start, steps = density, []
+            for _ in range(STEPS_PER_YEAR):
+                fishing = effort @ reach
+                density = self.step(density, fishing)
+                if record:
+                    steps.append((effort, fishing * density))
+                gain = returns @ density - 1
+                change = np.maximum(np.where(gain >= 0, 0.1 * gain, gain), -0.5)
+                effort = np.maximum(effort * (1 + change), 1e-11)
+            if record:
+                log.append(self.year(start, *np.mean(steps, axis=0)))
+        return density, effort, log
+
+    def year(self, start: Floats, effort: Floats, fish: Floats) -> tuple:
+        """Biomass, catch and effort by size; their totals; rent, mean size and mean target."""
+        biomass, catch = start * self.to_biomass, fish * self.to_biomass
+        totals = biomass.sum(), biomass[self.size >= np.log(1000)].sum(), catch.sum(), effort.sum()
+        numbers, aims = catch * self.per_gram, effort * self.per_gram
+        means = numbers @ self.size / numbers.sum(), aims @ self.size / aims.sum()
+        return biomass, catch, effort, *totals, catch @ self.price - COST * totals[-1], *means

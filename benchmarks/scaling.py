@@ -1,49 +1,54 @@
-"""Two cores against one, time against replicates, and the memory of a long sweep.
+"""Two cores against one, time against size, and the memory of a long sweep.
 
 Run `python benchmarks/scaling.py` on an idle Linux machine with two cores or more.
 """
 
-import os
 import resource
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from timing import seconds
+
+# isort: split
+from vessels import fleet_of
 
 import bionomic
 from bionomic.analysis.sweep.table import Sweeper
+from bionomic.scenarios.running import run_all
 from bionomic.scenarios.workers import Workers
 
 KEY = "fleets.trawl.cost"
+KEEP = {"record.vessels": "last"}
 
 
 def two_cores(points: int = 400) -> None:
     """The whole command, with its start-up, its checkpoints and its figure."""
-    seconds, tables = [], []
+    waits, tables = [], []
     for jobs in (1, 2):
         with TemporaryDirectory() as out:
             words = f"sweep baltic --regime open-access --vary {KEY}=400:600:{points} --jobs {jobs}"
             command = [sys.executable, "-m", "bionomic", *words.split(), "--out", out]
             start = time.perf_counter()
             subprocess.run(command, check=True, capture_output=True)
-            seconds.append(time.perf_counter() - start)
+            waits.append(time.perf_counter() - start)
             tables.append(Path(out, "sweep.csv").read_bytes())
-    one, two = seconds
+    one, two = waits
     print(f"{points} runs: {one:.1f} s on one core, {two:.1f} s on two: {one / two:.2f}x")
     print(f"same table: {tables[0] == tables[1]}")
 
 
-def replicates() -> None:
-    scenario = bionomic.load("baltic", {"years": 10})
-    scenario.run("open-access")
-    for count in (100, 1000):
-        start = time.process_time()
-        scenario.run("open-access", replicates=count)
-        each = (time.process_time() - start) / count
-        print(f"{count} replicates of 10 years: {1000 * each:.2f} ms each")
+def tenfold() -> None:
+    """Each of the three in turn, with the same record of vessels at both sizes."""
+    sizes = {"vessels": 10_000, "years": 20, "replicates": 2}
+    for name in sizes:
+        both = (fleet_of(**one, **KEEP) for one in (sizes, sizes | {name: 10 * sizes[name]}))
+        runs = [partial(run_all, study.only(["open-access"]), Workers()) for study in both]
+        small, large = seconds(*runs)
+        print(f"ten times the {name}: {large / small:.1f} times the time")
 
 
 def memory(runs: int = 10_000) -> None:
@@ -62,5 +67,5 @@ def memory(runs: int = 10_000) -> None:
 
 if __name__ == "__main__":
     memory()  # first, while the peak is still its own
-    replicates()
+    tenfold()
     two_cores()

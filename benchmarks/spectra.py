@@ -1,18 +1,27 @@
-"""A step of the whole model with its recording, against the same step in plain NumPy."""
+"""A step of the whole model with its recording, against the same step in plain NumPy.
 
+Scenario files on a multispecies spectrum that are given as arguments are timed too.
+"""
+
+import sys
+
+from timing import seconds
+
+# isort: split
 import numpy as np
 import pandas as pd
 from plain_community import PlainCommunity
 from plain_multispecies import PlainMultispecies
-from vessels import seconds
 
 import bionomic
+from bionomic.agents.model import FisheryModel
 from bionomic.scenarios.running import run_once
 
 MIZER = {(12, 100): 1534, (20, 200): 3152}  # µs a step, recorded for mizer 3.2.1 on like hardware
 
 
 def invented_sea(species, bins):
+    """Each species has a feeding kernel of its own, which is the slowest case."""
     rng, names = np.random.default_rng(1), [f"s{i}" for i in range(species)]
     table = {
         "species": names,
@@ -29,27 +38,60 @@ def invented_sea(species, bins):
     }
 
 
-def multispecies(species, bins):
-    study = bionomic.Scenario(
-        {"ecosystem": invented_sea(species, bins), "fleets": {"all": {"effort": 1}}}
-    )._study
-    sea = study.base.sea
-    plain = PlainMultispecies(sea)
-    ours = seconds(lambda: run_once(study, "open-access")) * 1e3
-    theirs = seconds(lambda: [plain.step(sea.state, sea.default_gear) for _ in range(200)]) * 5e3
-    print(
-        f"{species} × {bins}: {ours:.0f} µs; plain NumPy {theirs:.0f}; mizer {MIZER[species, bins]}"
+def multispecies(label, study):
+    regime = next(iter(study.regimes))
+    sea, plain = study.setup(regime).sea, PlainMultispecies(study.setup(regime).sea)
+    ours, theirs = seconds(
+        lambda: run_once(study, regime),
+        lambda: [plain.step(sea.state, sea.default_gear) for _ in range(100)],
     )
+    ours, theirs = ours * 1e6 / (study.base.years * sea.steps_per_year), theirs * 1e4
+    shape = len(sea.stocks), int(sea.bounds[1])
+    line = f"{label}, {shape[0]} × {shape[1]}: {ours:.0f} µs; plain NumPy {theirs:.0f}"
+    print(line + (f"; mizer {MIZER[shape]} ({MIZER[shape] / ours:.0f}×)" if shape in MIZER else ""))
 
 
 def community():
     study = bionomic.load("size-spectrum")._study
-    ours = seconds(lambda: run_once(study, "open-access")) / 3600e-6
-    theirs = seconds(lambda: PlainCommunity().open_access(600)) / 3600e-6
-    print(f"community spectrum, 141 targets: {ours:.0f} µs; plain NumPy {theirs:.0f}")
+    years, plain = study.base.years, PlainCommunity()
+    ours, recorded, bare = np.divide(
+        seconds(
+            lambda: run_once(study, "open-access"),
+            lambda: plain.open_access(years, record=True),
+            lambda: plain.open_access(years),
+        ),
+        years * 6e-6,
+    )
+    print(f"community spectrum, 141 targets: {ours:.1f} µs")
+    print(f"  plain NumPy with the same record {recorded:.1f} ({recorded / ours:.1f}×)")
+    print(f"  plain NumPy with no accounts or record {bare:.1f} ({bare / ours:.1f}×)")
+    profile(study)
+
+
+def profile(study, calls=2000):
+    """Each phase alone, in µs a step."""
+    model = FisheryModel(study.timeline("open-access"))
+    model.run_model()
+    (tables,) = seconds(model.recorder.tables)
+    sea, (fleet,) = model.sea, model.fleets
+    mortality, (catch, met) = model.mortality(), model._harvest()
+    phases = {
+        "the sea": lambda: sea.step(sea.state, mortality),
+        "mortality from effort": model.mortality,
+        "yields and accounts": lambda: model._settle(catch, met),
+        "adaptation": lambda: fleet.invest(0.0),
+        "a year's rules and record": lambda: (model._open_year(), model.recorder.close_year()),
+    }
+    for name, phase in phases.items():
+        (time,) = seconds(lambda phase=phase: [phase() for _ in range(calls)])
+        print(f"    {name}: {time * 1e6 / calls * (sea.dt if 'year' in name else 1):.1f}")
+    print(f"    the final tables: {tables * 1e6 * sea.dt / study.base.years:.1f}")
 
 
 if __name__ == "__main__":
     for shape in MIZER:
-        multispecies(*shape)
+        settings = {"ecosystem": invented_sea(*shape), "fleets": {"all": {"effort": 1}}}
+        multispecies("invented tables", bionomic.Scenario(settings)._study)
+    for path in sys.argv[1:]:
+        multispecies(path, bionomic.load(path)._study)
     community()

@@ -1,9 +1,13 @@
 """Fleets of many vessels, against plain Mesa with one `step()` for each agent."""
 
 import resource
-import time
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 
+from timing import seconds
+
+# isort: split
 import mesa
 import numpy as np
 
@@ -46,41 +50,49 @@ class PlainFishery(mesa.Model):
         Boat.create_agents(self, max(change, 0))
 
 
-def seconds(work, repeats=3):
-    """The least processor time of a few tries, so that compiling does not count."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def ours(vessels, years):
+def fleet_of(vessels, years, **changes):
     counts = {f"fleets.{name}.vessels.count": vessels // 2 for name in ("passive", "trawl")}
-    study = bionomic.load("baltic-recovery", counts | {"years": years})._study
-    return seconds(lambda: run_once(study, "open-access")) / years
+    return bionomic.load("baltic-recovery", counts | {"years": years} | changes)._study
 
 
-def main():
-    plain = PlainFishery(10_000)
-    theirs, mine = seconds(lambda: [plain.step() for _ in range(10)]) / 10, ours(10_000, 50)
-    print(f"10,000 vessels: {mine * 1e6:.0f} µs; plain {theirs * 1e6:.0f}; {theirs / mine:.0f}×")
-    step = ours(1_000_000, 10)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(f"a million vessels: {step * 1e3:.0f} ms a step; the process peaks at {peak:.0f} MB")
+def against_plain_mesa(vessels=10_000, years=50):
+    """Vessels come and go, so each time is scaled to a step of exactly this many."""
+    study, stepped = fleet_of(vessels, years), []
+
+    def plain():
+        model = PlainFishery(vessels)
+        stepped.clear()
+        for _ in range(years):
+            stepped.append(len(model.agents))
+            model.step()
+
+    ours, theirs = seconds(partial(run_once, study, "open-access"), plain, repeats=5)
+    ours *= 1e6 * vessels / run_once(study, "open-access")["fleets"]["vessels"].sum()
+    theirs *= 1e6 * vessels / sum(stepped)
+    print(f"{vessels:,} vessels: {ours:.0f} µs; plain Mesa {theirs:.0f} ({theirs / ours:.0f}×)")
+
+
+def a_million(regime, years=10):
+    """In a process of its own, whose peak memory before the run is that of the libraries."""
+    run_once(fleet_of(10_000, 2), regime)
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    (time,) = seconds(partial(run_once, fleet_of(1_000_000, years), regime), repeats=2)
+    each = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) * 1024 / 1e6
+    return f"a million vessels, {regime}: {time / years * 1e3:.0f} ms; {each:.0f} bytes each"
+
+
+def markets(vessels=100_000):
     rng = np.random.default_rng(1)
-    for limits in (1, 2, 4):
-        use = rng.lognormal(0, 0.3, (100_000, limits))
-        table = (
-            np.ones(len(use)),
-            use,
-            rng.lognormal(0, 0.3, len(use)),
-            use * np.inf,
-            use.sum(0) / 2,
-        )
-        print(f"100,000 bids, {limits} limits: {seconds(partial(clear, *table)) * 1e3:.1f} ms")
+    for limits in (1, 2, 4, 8):
+        use, margin = rng.lognormal(0, 0.3, (vessels, limits)), rng.lognormal(0, 0.3, vessels)
+        bids = np.ones(vessels), use, margin, use + np.inf, use.sum(axis=0) / 2
+        (time,) = seconds(partial(clear, *bids))
+        print(f"{vessels:,} bids, {limits} binding limits: {time * 1e3:.1f} ms")
 
 
 if __name__ == "__main__":
-    main()
+    for regime in ("open-access", "itq"):  # first, as a child inherits its parent's peak
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            print(fresh.submit(a_million, regime).result())
+    against_plain_mesa()
+    markets()
