@@ -70,6 +70,12 @@ def test_the_maps_of_all_regimes_share_a_scale(sized):
     assert effort.tolist() == pytest.approx(sized.fleets.query("regime == 'heavy'").effort.tolist())
 
 
+def test_one_year_of_sizes_gives_no_maps_over_time():
+    changes = {"years": 2, "record.sizes": "last", "regimes": {"only": {}}}
+    chapters = pages.chapters(bionomic.load("size-spectrum", changes).run()._record)
+    assert [heading for heading, *_ in chapters][-1] == "Sizes"
+
+
 def test_the_spectrum_moves_in_the_animation(sized, tmp_path):
     animate(sized._record, tmp_path / "sea.gif")
     with Image.open(tmp_path / "sea.gif") as gif:

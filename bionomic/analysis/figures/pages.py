@@ -97,6 +97,8 @@ def _sizes(record: Record, fished: bool) -> Iterator[Chapter]:
     panels: list[Panel] = [details.spectrum, details.catch_by_size]
     caption = "What is in each size class, and what is caught from it, over all stocks."
     yield "Sizes", caption, compose(record, panels if fished else panels[:1])
+    if record.tables["sizes"]["year"].nunique() == 1:
+        return
     caption = "Brown means less biomass, and green means more."
     yield "Abundance by size", caption, _by_regime(record, details.abundance_maps)
     if fished:
