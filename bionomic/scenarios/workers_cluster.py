@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from bionomic.base.errors import BionomicError, Fault, InputError
+from bionomic.base.extras import missing_extra
 from bionomic.base.version import __version__
 
 _CONNECT_SECONDS = 5
@@ -48,9 +49,7 @@ def cluster(address: str, shared: Any) -> Iterator[_Cluster]:
         from distributed import Client, KilledWorker
         from distributed.comm import CommClosedError
     except ImportError:
-        raise InputError(
-            'a scheduler needs the `cluster` extra; in a clone, run: pip install ".[cluster]"'
-        ) from None
+        raise missing_extra("cluster", "a scheduler") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -186,6 +186,7 @@ def test_a_missing_extra_gives_the_command_and_jobs_need_none(monkeypatch):
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
-        assert 'pip install ".[cluster]"' in faults(lambda: schaefer().run(scheduler=address))
+        message = faults(lambda: schaefer().run(scheduler=address))
+    assert '-m pip install "dask[distributed]>=' in message
     assert len(schaefer(years=3).run(jobs=2).stocks) == 3
     assert "jobs" in faults(lambda: schaefer().run(jobs=0))
