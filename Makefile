@@ -2,12 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo dashboard test lint
 
 demo: $(VENV)/.installed
 	$(BIN)/bionomic run baltic-recovery --out results/baltic-recovery --open
 
+dashboard: $(VENV)/.installed-dashboard
+	$(BIN)/bionomic dashboard
+
 test: $(VENV)/.installed-dev
+	sh .ci/install-chromium
 	$(BIN)/pytest -n auto -q
 
 lint: $(VENV)/.installed-dev
@@ -22,6 +26,10 @@ $(BIN)/python:
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
+
+$(VENV)/.installed-dashboard: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dashboard]"
+	touch $@ $(VENV)/.installed
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"

@@ -11,6 +11,7 @@ from bionomic.base.errors import BionomicError, InputError
 from bionomic.base.version import __version__
 from bionomic.cli import (
     check,
+    dashboard,
     equilibrium,
     externality,
     fit,
@@ -32,6 +33,7 @@ app.command("run")(run.run)
 app.command("list")(scenarios.list_scenarios)
 app.command("init")(scenarios.init)
 app.command("check")(check.check)
+app.command("dashboard")(dashboard.dashboard)
 app.command("fit")(fit.fit)
 app.command("equilibrium")(equilibrium.equilibrium)
 app.command("sweep")(sweep.sweep)

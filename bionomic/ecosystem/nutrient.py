@@ -3,7 +3,7 @@ Nisbet).
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,6 +14,9 @@ from bionomic.base.errors import NoSteadyState, unknown
 from bionomic.base.jit import kernel
 from bionomic.base.settings import NonNegative, Positive, refusal
 from bionomic.ecosystem.base import Ecosystem, EcosystemSettings
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _LEVELS = ("plant", "herbivore", "carnivore")
 _DAYS = 365
@@ -85,6 +88,13 @@ class NutrientCycle(Ecosystem):
                 self.state[1 + _LEVELS.index(name)] = amount
             free = given.pool - self.state[1:].sum()
             self.state[0] = free if abs(free) > 1e-14 * given.pool else 0
+
+    @property
+    def graph(self) -> "nx.DiGraph":
+        """Who feeds whom, as in a food web."""
+        import networkx as nx
+
+        return nx.path_graph(_LEVELS, nx.DiGraph)
 
     def biomass(self, state: Floats) -> Floats:
         return state[1:]

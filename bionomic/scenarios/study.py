@@ -76,14 +76,20 @@ class Study:
         draws = self.outline.draws
         if draws is None or self.base.replicates == 1:
             return self.timelines[regime]
-        row = draws.take([replicate])
-        values = {key: row.numbers(key).item() for key in row.columns if key}
+        row, values = draws.take([replicate]), self.drawn(replicate)
         try:
             return self.only([regime]).changed({**values, "draws": None}).timelines[regime]
         except InputError as error:
             raise InputError(
                 Fault(f"{row.source}, row {row.rows[0]}", str(f)) for f in error.faults
             ) from None
+
+    def drawn(self, replicate: int) -> dict[str, float]:
+        """The values in a replicate's row of `draws`, by key."""
+        if self.outline.draws is None:
+            return {}
+        row = self.outline.draws.take([replicate])
+        return {key: row.numbers(key).item() for key in row.columns if key}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """It travels as its document, which holds its tables."""

@@ -60,6 +60,11 @@ def processes(jobs: int, shared: Any) -> Iterator[_Processes]:
 def _begin(shared: Any) -> None:
     global _shared
     _shared = shared
+    follow_parent()
+
+
+def follow_parent() -> None:
+    """Make this worker process end when its parent does, and not before."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

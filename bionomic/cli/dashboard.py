@@ -1,0 +1,31 @@
+"""`bionomic dashboard`."""
+
+import webbrowser
+from typing import Annotated
+
+import typer
+
+from bionomic.cli.options import Assignments, ScenarioName, open_scenario
+from bionomic.cli.output import remark
+
+
+def dashboard(
+    scenario: ScenarioName = "baltic-recovery",
+    assignments: Assignments = None,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Whoever can reach it can play.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8765,
+    show: Annotated[
+        bool, typer.Option("--open/--no-open", help="Open the dashboard in a browser.")
+    ] = True,
+) -> None:
+    """Play two regimes side by side in a browser, and change their rules as they run."""
+    from bionomic.analysis.dashboard.server import serve
+
+    def announce(url: str) -> None:
+        remark(f"Dashboard: {url}  (Ctrl-C ends it)")
+        if show:
+            webbrowser.open(url)
+
+    serve(scenario, open_scenario(scenario, assignments)._study, host, port, announce)
