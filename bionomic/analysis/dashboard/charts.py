@@ -15,7 +15,7 @@ from bionomic.analysis.dashboard.play import Play
 from bionomic.analysis.dashboard.side import Side
 from bionomic.analysis.figures.style import label
 
-_DASHES = ("-", (0, (3, 1.2)))  # so that the left side shows through where the two agree
+_DASHES: Any = ("-", (0, (3, 1.2)))  # so that the left side shows through where the two agree
 _MARKS = {"open-access": "s", "msy": "^", "mey": "D"}
 
 

@@ -12,7 +12,9 @@ from bionomic.analysis.comparison import labelled, number, percent
 from bionomic.analysis.dashboard.canvas import Panel, View
 from bionomic.analysis.dashboard.levers import round_up
 from bionomic.analysis.dashboard.play import Play
+from bionomic.analysis.dashboard.side import Side
 from bionomic.analysis.figures.style import label, plain
+from bionomic.base.arrays import Floats
 from bionomic.ecosystem.base import Ecosystem
 
 _MOST_NAMES = 16
@@ -20,7 +22,7 @@ _MOST_ARROWS = 40
 
 
 def sea_panel(play: Play, side: int) -> Panel:
-    return (Web if play.sides[side].model.sea.mass is None else Spectrum)(play, side)
+    return (Spectrum if play.sides[side].sized else Web)(play, side)
 
 
 class Web(Panel):
@@ -39,9 +41,12 @@ class Web(Panel):
         self._draw_links(place, rivals, "-", ":")
         self._fishing = self.moving(LineCollection([], colors=color, alpha=0.55))
         ax.add_collection(self._fishing)
-        self.moving(ax.scatter(*self._stocks.T, s=self._size, fc="w", ec="0.4", lw=0.8))
-        self._discs = self.moving(ax.scatter(*self._stocks.T, fc="0.55", lw=0))
-        self.moving(ax.scatter(*self._fleets.T, s=min(self._size / 4, 200), marker="s", c=color))
+        x, y = self._stocks.T
+        self.moving(ax.scatter(x, y, s=self._size, fc="w", ec="0.4", lw=0.8))
+        self._discs = self.moving(ax.scatter(x, y, fc="0.55", lw=0))
+        self.moving(
+            ax.plot(*self._fleets.T, "s", ms=min(14, 60 / (len(self._fleets) + 1)), c=color)[0]
+        )
         self._names = [
             self._name(point, right)
             for right, points in enumerate([self._stocks, self._fleets])
@@ -54,7 +59,7 @@ class Web(Panel):
         label(ax, f"Food web and effort: {play.sides[side].name}", key, "")
         ax.xaxis.label.set(size=8, color="0.35")
 
-    def _name(self, point: np.ndarray, right: int) -> Annotation:
+    def _name(self, point: Floats, right: int) -> Annotation:
         offset, end = (10, "left") if right else (-(self._size**0.5) / 2 - 3, "right")
         style: Any = {"ha": end, "va": "center", "size": 8.5, "textcoords": "offset points"}
         return self.moving(self.ax.annotate("", tuple(point), (offset, 0), **style))
@@ -113,7 +118,7 @@ def _ranks(feeds: nx.DiGraph) -> list[int]:
     return [order.index(stock) for stock in feeds]
 
 
-def _arc(count: int) -> np.ndarray:
+def _arc(count: int) -> Floats:
     """Points that rise along the right of a circle. On a circle, no link runs through a third."""
     heights = 2 * (np.arange(count) + 0.5) / max(count, 1) - 1
     return np.column_stack([np.cos(1.3 * heights), heights])
@@ -128,7 +133,7 @@ class Spectrum(Panel):
         sea = play.sides[side].coming.sea
         assert sea.mass is not None
         self._mass = sea.mass[: sea.bounds[1]]
-        unfished = self._by_size(sea.biomass(sea.unfished))
+        unfished = _by_size(sea, sea.biomass(sea.unfished))
         ax.loglog(self._mass, unfished, c="0.5", lw=0.9, ls=(0, (1, 2)), label="unfished")
         self._fishing_ax = ax.twinx()
         self._band = self.moving(self._fishing_ax.fill([], [], color=color, alpha=0.4, lw=0)[0])
@@ -144,28 +149,24 @@ class Spectrum(Panel):
         self._fishing_ax.spines["top"].set_visible(False)
         self._most = 0.0
 
-    def _by_size(self, values: np.ndarray) -> np.ndarray:
-        return values.reshape(-1, len(self._mass)).sum(axis=0)
-
     def update(self, view: View) -> None:
-        both = [self._measure(n) for n in range(2) if self._alike(n)]
-        biomass, mortality = self._measure(self._side)
+        sides = self.play.sides
+        biomass, mortality = _measure(sides[self._side])
         self._line.set_data(self._mass, biomass)
         outline = np.column_stack([self._mass, mortality])
         self._band.set_xy(np.vstack([[self._mass[0], 0], outline, [self._mass[-1], 0]]))
-        if (most := max(rates.max() for _, rates in both)) > self._most:
+        if (most := max(_measure(side)[1].max() for side in sides if side.sized)) > self._most:
             self._most, self.stale = round_up(1.5 * most), True
         self._fishing_ax.set_ylim(0, self._most or 1)
 
-    def _alike(self, side: int) -> bool:
-        return np.array_equal(*(self.play.sides[n].model.sea.mass for n in (side, self._side)))
 
-    def _measure(self, index: int) -> tuple[np.ndarray, np.ndarray]:
-        """Biomass by size, and the mean fishing mortality of the fish of each size."""
-        side = self.play.sides[index]
-        biomass = side.model.sea.biomass(side.model.sea.state)
-        total, caught = (
-            self._by_size(biomass),
-            self._by_size(biomass * sum(side.mortality().values())),
-        )
-        return total, np.divide(caught, total, out=np.zeros(len(total)), where=total > 0)
+def _by_size(sea: Ecosystem, values: Floats) -> Floats:
+    return values.reshape(len(sea.stocks), -1).sum(axis=0)
+
+
+def _measure(side: Side) -> tuple[Floats, Floats]:
+    """Biomass by size, and the mean fishing mortality of the fish of each size."""
+    sea = side.model.sea
+    biomass = sea.biomass(sea.state)
+    total, caught = _by_size(sea, biomass), _by_size(sea, biomass * sum(side.mortality().values()))
+    return total, np.divide(caught, total, out=np.zeros(len(total)), where=total > 0)

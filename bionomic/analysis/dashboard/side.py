@@ -32,6 +32,7 @@ class Side:
         self.name, self._first = name, first or timeline[0]
         self.model = model = FisheryModel(timeline)
         self.unfished = self._first.sea.measures(self._first.sea.unfished)[0]
+        self.sized = model.sea.mass is not None
         self.biomass: list[list[float]] = []
         self.vessels: list[float] = []
         self.flows: dict[str, list[float]] = {"effort": [], "catch": [], "rent": []}
