@@ -55,13 +55,15 @@ def assert_run_repeats(play, folder):
 @pytest.mark.parametrize("name", bundled())
 def test_every_slider_of_a_bundled_scenario_moves_and_the_download_repeats_it(name, tmp_path):
     study = Study.load(name)
-    play = advance(Play(study, [next(iter(study.regimes)), list(study.regimes)[-1]]), 2)
+    board = Board(study, [next(iter(study.regimes)), list(study.regimes)[-1]])
+    play = advance(board.play, 2)
     for side in range(2):
         for label in [one.label for one in play.sides[side].levers()]:
             value = 0.4 * lever(play, side, label).top
             move(play, side, label, value)
             assert lever(play, side, label).value == value
-    frame = Board(advance(play, 2)).frame(View())
+    advance(play, 2)
+    frame = board.frame(View())
     assert frame.year == 4 and len(frame.shared) == 4
     assert len(frame.own[0]) == 1 + any(fleet.vessels for fleet in study.base.fleets.values())
     assert_run_repeats(play, tmp_path)
@@ -138,14 +140,13 @@ def test_a_bad_value_is_refused_and_keeps_the_run():
 
 def test_a_run_that_fails_says_why_and_can_still_be_drawn():
     boom = {"behavior": {"type": "investment", "entry": 1e9}, "vessels": {"count": 5}}
-    play = advance(Play(schaefer(**boom)._study), 3)
-    assert "limit of" in play.failure and not play.running
-    assert Board(play).frame(View()).year == 0
+    board = advance(Board(schaefer(**boom)._study), 3)
+    assert "limit of" in board.play.failure and not board.running
+    assert board.frame(View()).year == 0
 
 
 def test_a_sea_with_no_fleet_plays():
-    play = advance(Play(schaefer(changes={"fleets": {}})._study), 2)
-    frame = Board(play).frame(View())
+    frame = advance(Board(schaefer(changes={"fleets": {}})._study), 2).frame(View())
     assert frame.levers == [[], []] and frame.numbers[0]["biomass, of unfished"] == "100%"
 
 
@@ -167,7 +168,8 @@ def test_dots_are_the_vessels_as_they_enter_and_leave():
 
 def test_the_marks_are_schaefers_equilibria_and_follow_the_slider():
     """With a tax of 4, entry ends at x = c / (p − 4) q = 500."""
-    play, surveyor = advance(Play(schaefer()._study), 1), Surveyor()
+    board, surveyor = advance(Board(schaefer()._study), 1), Surveyor()
+    play = board.play
     move(play, 1, "Landing tax", 4)
     try:
         marks = list(surveyor.survey(play.unchanged, play.study))
@@ -182,7 +184,6 @@ def test_the_marks_are_schaefers_equilibria_and_follow_the_slider():
     }
     assert list(surveyor.survey(play.unchanged, play.study)) == marks
     assert surveyor._pool is None, "the second survey should need no solver"
-    board = Board(play)
     assert board.frame(View()).shared[3] != board.frame(View(None, marks)).shared[3]
 
 

@@ -33,7 +33,8 @@ def served(folder, *arguments):
     )
     try:
         first = server.stderr.readline()
-        assert (url := re.search(r"http://127\.0\.0\.1:\d+", first)), first
+        url = re.search(r"http://127\.0\.0\.1:\d+", first)
+        assert url, first
         yield url[0]
         os.killpg(server.pid, signal.SIGINT)
         assert (server.communicate(timeout=60)[1], server.returncode) == ("", 0)
@@ -117,6 +118,9 @@ def test_a_user_plays_moves_a_slider_and_downloads(browser, tmp_path):
         picture = page.get_by_alt_text("Fleet size").get_attribute("src")
         press(page, "▶")
         expect(year).to_have_text(re.compile(r"Year \d\d+ of"))
+        tax.locator(".v-text-field input").fill("0.7")  # also while it plays
+        page.keyboard.press("Enter")
+        expect(tax.get_by_role("slider")).to_have_attribute("aria-valuenow", "0.7")
         press(page, "❚❚")
         expect(page.get_by_role("button", name="Step", exact=True)).to_be_enabled()
         vessels = [int(side.locator(".number b").nth(1).inner_text()) for side in (left, right)]

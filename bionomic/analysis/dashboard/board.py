@@ -1,6 +1,7 @@
 """All that the page shows of a play at one moment."""
 
 import base64
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from bionomic.analysis.comparison import labelled, number, percent
@@ -11,6 +12,7 @@ from bionomic.analysis.dashboard.play import Play
 from bionomic.analysis.dashboard.seas import sea_panel
 from bionomic.analysis.dashboard.side import Side
 from bionomic.analysis.dashboard.vessels import Vessels
+from bionomic.scenarios.study import Study
 
 
 class Picture(NamedTuple):
@@ -29,11 +31,15 @@ class Frame(NamedTuple):
 
 
 class Board:
-    """Keeps a play's panels from one frame to the next."""
+    """A play with its panels. It has what Mesa's controller asks of a model: `step`, `running`."""
 
-    def __init__(self, play: Play) -> None:
-        self._play = play
-        with play.lock, drawing:
+    def __init__(self, study: Study, regimes: Sequence[str] | None = None) -> None:
+        self.play = play = Play(study, regimes)
+        self.stride = 1
+        """The years of a step."""
+        self._view = View()
+        self._drawn: tuple[object, Frame] | None = None
+        with drawing:
             kinds = (charts.Stocks, charts.Fleets, charts.Rent, charts.PhasePlane)
             self._shared: list[Panel] = [kind(play) for kind in kinds]
             self._own = [
@@ -41,16 +47,38 @@ class Board:
                 for n, side in enumerate(play.sides)
             ]
 
+    @property
+    def running(self) -> bool:
+        return self.play.running
+
+    def step(self) -> None:
+        """Play, and draw at once.
+
+        Solara renders until nothing has changed. If it had to draw, a slow machine would change
+        the year during every render, and the page would never hear the pause button.
+        """
+        with self.play.lock:
+            for _ in range(self.stride):
+                self.play.step()
+            self.frame(self._view)
+
     def frame(self, view: View) -> Frame:
-        play = self._play
-        with play.lock, drawing:
-            return Frame(
-                play.year,
-                [_numbers(side, view) for side in play.sides],
-                [side.levers() for side in play.sides],
-                [_picture(panel, view) for panel in self._shared],
-                [[_picture(panel, view) for panel in panels] for panels in self._own],
-            )
+        play = self.play
+        with play.lock:
+            self._view, state = view, (play.year, play.study, view)
+            if self._drawn is None or self._drawn[0] != state:
+                with drawing:
+                    self._drawn = state, self._draw(view)
+            return self._drawn[1]
+
+    def _draw(self, view: View) -> Frame:
+        return Frame(
+            self.play.year,
+            [_numbers(side, view) for side in self.play.sides],
+            [side.levers() for side in self.play.sides],
+            [_picture(panel, view) for panel in self._shared],
+            [[_picture(panel, view) for panel in panels] for panels in self._own],
+        )
 
 
 def _picture(panel: Panel, view: View) -> Picture:

@@ -151,6 +151,7 @@ class PhasePlane(_Paths):
             old.remove()
         self._marks, self._marked = [], found
         names, legend = [side.name for side in self.play.sides], {}
+        beyond = {mark.at for mark in found if _far_out(mark, found)}
         for mark in found:
             side = names.index(mark.regime)
             style: dict[str, Any] = {"c": self.color(side), "ls": ""}
@@ -158,7 +159,7 @@ class PhasePlane(_Paths):
                 name = "steady"
                 style |= {"marker": "o", "ms": 14 - 3 * side, "mfc": "none"}
             else:
-                name = REFERENCES[mark.at] + " ↑" * _far_out(mark, found)
+                name = REFERENCES[mark.at] + " ↑" * (mark.at in beyond)
                 style |= {"marker": _MARKS[mark.at], "ms": 5}
                 # It has the side's color only where the two seas or fleets differ.
                 if all(_near(other, mark) for other in found if other.at == mark.at):

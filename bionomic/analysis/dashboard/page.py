@@ -22,7 +22,11 @@ from bionomic.base.errors import BionomicError, InputError
 from bionomic.scenarios.study import Study
 
 _CSS = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
-_PAUSE_MS, _THREADS = solara.reactive(150), solara.reactive(False)  # Mesa takes no plain values
+_PACE = {  # Mesa's controller takes no plain values
+    "play_interval": solara.reactive(150),
+    "render_interval": solara.reactive(1),
+    "use_threads": solara.reactive(False),
+}
 _STRIDES = (1, 2, 5, 10, 20, 50)
 _ALL = "all stocks"
 
@@ -50,7 +54,7 @@ def Scenario(name: str, scenario_menu: Callable[[], None]) -> None:
         menu(("Left regime", "Right regime")[side], list(study.regimes), regimes[side], choose)
 
     with v.Html(tag="div", class_="dashboard"):
-        if isinstance(first, Play):
+        if isinstance(first, Board):
             Run(name, first, study, regimes, stride, scenario_menu, regime_menu).key(repr(regimes))
         else:
             with v.Html(tag="div", class_="bar"):
@@ -60,9 +64,9 @@ def Scenario(name: str, scenario_menu: Callable[[], None]) -> None:
             text(f"This cannot start: {first}", "message")
 
 
-def _start(study: Study, regimes: Sequence[str]) -> Play | str:
+def _start(study: Study, regimes: Sequence[str]) -> Board | str:
     try:
-        return Play(study, regimes)
+        return Board(study, regimes)
     except BionomicError as error:
         return str(error)
 
@@ -70,42 +74,30 @@ def _start(study: Study, regimes: Sequence[str]) -> Play | str:
 @solara.component
 def Run(
     name: str,
-    first: Play,
+    first: Board,
     study: Study,
     regimes: list[str],
     stride: solara.Reactive[int],
     scenario_menu: Callable[[], None],
     regime_menu: Callable[[int], None],
 ) -> None:
-    """A pair of regimes. Mesa's controller steps the play, and puts a new one in on reset."""
+    """A pair of regimes. Mesa's controller steps the board, and puts a new one in on reset."""
     update_counter.get()
     current = solara.use_reactive(first)
-    play, stocks = current.value, study.base.sea.stocks
+    board, play, stocks = current.value, current.value.play, study.base.sea.stocks
+    board.stride = stride.value
     solara.use_effect(lambda: play.close, [play])
     stock, set_stock = solara.use_state(_ALL)
     landmarks, solving = _use_landmarks(play)
-    view = View(stocks.index(stock) if stock in stocks else None, landmarks)
-    board = solara.use_memo(lambda: Board(play), [play])
-    frame = solara.use_memo(lambda: board.frame(view), [board, play.year, play.study, view])
+    frame = board.frame(View(stocks.index(stock) if stock in stocks else None, landmarks))
 
     with v.Html(tag="div", class_="bar"):
         scenario_menu()
-        with v.Html(tag="div", class_="controller"):
-            start = {"study": study, "regimes": regimes}
-            ModelController(
-                current,
-                model_parameters=start,
-                play_interval=_PAUSE_MS,
-                render_interval=stride,
-                use_threads=_THREADS,
-            )
+        with v.Html(tag="div"):
+            ModelController(current, model_parameters={"study": study, "regimes": regimes}, **_PACE)
         text(f"Year {frame.year} of {play.years}", "year")
-        menu(
-            "Years a step",
-            list(map(str, _STRIDES)),
-            str(stride.value),
-            lambda n: stride.set(int(n)),
-        )
+        strides = list(map(str, _STRIDES))
+        menu("Years a step", strides, str(stride.value), lambda n: stride.set(int(n)))
         if len(stocks) > 1:
             menu("Stock", [_ALL, *stocks], stock, set_stock)
         Download(play, f"{Path(name).stem}-played{play.suffix}")
@@ -114,7 +106,7 @@ def Run(
         text(play.failure, "message")
     with v.Html(tag="div", class_="pair"):
         for side in range(2):
-            Rules(play, side, frame, regime_menu).key(f"{id(play)} {side}")
+            Rules(play, side, frame, play.running, regime_menu).key(f"{id(play)} {side}")
     with v.Html(tag="div", class_="pair"):
         _pictures(frame.shared[:2])
         _pictures(frame.shared[2:])
@@ -132,7 +124,9 @@ def Download(play: Play, filename: str) -> None:
 
 
 @solara.component
-def Rules(play: Play, side: int, frame: Frame, regime_menu: Callable[[int], None]) -> None:
+def Rules(
+    play: Play, side: int, frame: Frame, running: bool, regime_menu: Callable[[int], None]
+) -> None:
     """One side's regime, its numbers, and its sliders."""
     (refusals, message), set_refusal = solara.use_state((0, ""))
 
@@ -160,7 +154,7 @@ def Rules(play: Play, side: int, frame: Frame, regime_menu: Callable[[int], None
             text(about, "note")
         for lever in frame.levers[side]:
             # A new key after a refusal puts the slider and its box back.
-            slider = LeverSlider(lever, lever.over or not play.running, partial(move, lever))
+            slider = LeverSlider(lever, lever.over or not running, partial(move, lever))
             slider.key(f"{lever.key} {refusals}")
         if message:
             text(message, "message")

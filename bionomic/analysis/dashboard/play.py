@@ -21,7 +21,7 @@ from bionomic.scenarios.study import Study
 
 
 class Play:
-    """It has what Mesa's controller asks of a model: `step`, `running`, and a way to start anew."""
+    """A left and a right side, which meet the same chance. Of several replicates, the first."""
 
     def __init__(self, study: Study, regimes: Sequence[str] | None = None) -> None:
         """`regimes` may name one twice. Default: the first two, or the only one on both sides."""

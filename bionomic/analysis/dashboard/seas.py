@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Annotation
 
-from bionomic.analysis.comparison import labelled, number, percent
+from bionomic.analysis.comparison import labelled, percent
 from bionomic.analysis.dashboard.canvas import Panel, View
 from bionomic.analysis.dashboard.levers import round_up
 from bionomic.analysis.dashboard.play import Play
@@ -53,7 +53,7 @@ class Web(Panel):
             for point in points
             if len(self._stocks) + len(self._fleets) <= _MOST_NAMES
         ]
-        ax.set(xlim=(-2.25, 2.05), ylim=(-1.1, 1.1), xticks=[], yticks=[])
+        ax.set(xlim=(-2.4, 2.4), ylim=(-1.1, 1.1), xticks=[], yticks=[])
         ax.spines[:].set_visible(False)
         key = "disc: share of unfished · arrow: feeds · band: fishing mortality"
         label(ax, f"Food web and effort: {play.sides[side].name}", key, "")
@@ -91,7 +91,9 @@ class Web(Panel):
         texts = [
             f"{name}{gap}{percent(share)}" for name, share in zip(sea.stocks, shares, strict=True)
         ]
-        texts += [f"{fleet.name}\neffort {number(fleet.last_year['effort'])}" for fleet in fleets]
+        for fleet in fleets:
+            effort = fleet.last_year["effort"]
+            texts.append(f"{fleet.name}\neffort {effort:{',.0f' if effort >= 100 else '.3g'}}")
         for name, text in zip(self._names, texts, strict=False):
             name.set_text(plain(text))
 
