@@ -101,7 +101,8 @@ def Run(
         if len(stocks) > 1:
             menu("Stock", [_ALL, *stocks], stock, set_stock)
         Download(play, f"{Path(name).stem}-played{play.suffix}")
-    text(" · ".join(filter(None, [study.base.name, study.base.description])), "about")
+    over = "The run is over: press Reset to try other rules." * (frame.year == play.years)
+    text(" · ".join(filter(None, [study.base.name, over or study.base.description])), "about")
     if play.failure:
         text(play.failure, "message")
     with v.Html(tag="div", class_="pair"):
@@ -152,10 +153,11 @@ def Rules(
                     text(name)
         if about := play.study.regimes[play.sides[side].name].description:
             text(about, "note")
-        for lever in frame.levers[side]:
-            # A new key after a refusal puts the slider and its box back.
-            slider = LeverSlider(lever, lever.over or not running, partial(move, lever))
-            slider.key(f"{lever.key} {refusals}")
+        with v.Html(tag="div", class_="levers"):
+            for lever in frame.levers[side]:
+                # A new key after a refusal puts the slider and its box back.
+                slider = LeverSlider(lever, lever.over or not running, partial(move, lever))
+                slider.key(f"{lever.key} {refusals}")
         if message:
             text(message, "message")
 

@@ -70,7 +70,15 @@ class Web(Panel):
             self.ax.add_collection(LineCollection(ends, colors="0.7", linewidths=0.4))
             return
         gap = self._size**0.5 / 2 + 1
-        style = {"shrinkA": gap, "shrinkB": gap, "mutation_scale": 9, "color": "0.35", "lw": 0.9}
+        style: Any = {
+            "shrinkA": gap,
+            "shrinkB": gap,
+            "mutation_scale": 9,
+            "color": "0.35",
+            "lw": 0.9,
+        }
+        if len(place) > 4:  # the arc is too flat to keep straight links apart
+            style["connectionstyle"] = "arc3,rad=0.5"
         for start, end in ends:
             self.ax.add_patch(FancyArrowPatch(start, end, arrowstyle=head, ls=dashes, **style))
 
@@ -85,7 +93,7 @@ class Web(Panel):
             for end, rate in zip(self._stocks, sea.by_stock(mortality), strict=True):
                 if rate > 0:
                     bands.append((start, end))
-                    widths.append(0.5 + 16 * rate / (rate + 0.5))
+                    widths.append(0.4 + self._size**0.5 / 2 * rate / (rate + 0.5))
         self._fishing.set(segments=bands, linewidths=widths or 0)
         gap = "\n" if len(shares) <= 5 else " "
         texts = [
