@@ -77,9 +77,9 @@ class Web(Panel):
             "color": "0.35",
             "lw": 0.9,
         }
-        if len(place) > 4:  # the arc is too flat to keep straight links apart
-            style["connectionstyle"] = "arc3,rad=0.5"
         for start, end in ends:
+            if len(place) > 4:  # the arc is too flat to keep straight links apart
+                style["connectionstyle"] = f"arc3,rad={0.5 if end[1] > start[1] else -0.5}"
             self.ax.add_patch(FancyArrowPatch(start, end, arrowstyle=head, ls=dashes, **style))
 
     def update(self, view: View) -> None:
