@@ -44,6 +44,7 @@ class Business:
         """What a unit of effort of average skill would catch, before `power`."""
         reach = self.metiers.selectivity if selectivity is None else selectivity
         both = np.empty((2, len(reach), len(self._bounds) - 1))
+        reach, biomass = np.ascontiguousarray(reach), np.ascontiguousarray(biomass, float)
         _sums.weigh(reach, biomass, self.price, self._bounds, both)
         return Yields(both)
 

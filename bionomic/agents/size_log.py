@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bionomic.base.arrays import Columns, Floats
+from bionomic.base.block import Block, repeated
 from bionomic.base.jit import kernel
 
 if TYPE_CHECKING:
     from bionomic.agents.fleet import Fleet
     from bionomic.agents.model import FisheryModel
+
+_YEAR, _MASS, _BIOMASS, _CATCH = range(4)
 
 
 class SizeLog:
@@ -28,20 +31,22 @@ class SizeLog:
         """In ln grams, by year and fleet."""
         self.mean_size: list[float] = []
         """Of the fish caught, likewise."""
-        self._biomass: list[Floats] = []
-        self._catch: list[Floats] = []
+        self._block = Block(4, int(max(model.setup.years - first, 0)) * len(mass))
         self._aims: list[tuple[int, str, Floats, Floats]] = []
 
     def open_year(self) -> None:
         sea = self._model.sea
-        biomass = sea.biomass(sea.state)
-        self.large_biomass.append(sea.by_stock(biomass * self._is_large))
-        if self._model.year >= self._first:
-            self._biomass.append(biomass.copy())
+        self._biomass = sea.biomass(sea.state).copy()
+        self.large_biomass.append(sea.by_stock(self._biomass * self._is_large))
 
     def close_year(self, catch: Floats) -> None:
         if self._model.year >= self._first:
-            self._catch.append(catch)
+            block = self._block
+            block.make_room(len(catch))
+            rows = block.cells[:, block.rows : block.rows + len(catch)]
+            rows[_YEAR].view(np.int64)[:] = self._model.year
+            rows[_MASS], rows[_BIOMASS], rows[_CATCH] = self._mass, self._biomass, catch
+            block.rows += len(catch)
 
     def note(self, fleet: "Fleet") -> None:
         targets, effort = fleet.business.metiers.target, fleet.metier_effort
@@ -52,18 +57,18 @@ class SizeLog:
             self._aims.append((self._model.year, fleet.name, targets, effort))
 
     def tables(self) -> dict[str, Columns]:
-        tables = {"sizes": self._sizes()} if self._catch else {}
+        tables = {"sizes": self._sizes()} if self._block.rows else {}
         return tables | ({"targets": self._targets()} if self._aims else {})
 
     def _sizes(self) -> Columns:
-        sea, years = self._model.sea, len(self._catch)
-        stocks = np.tile(np.array(sea.stocks, object), years)
+        sea, columns = self._model.sea, self._block.filled
+        stocks = np.array(sea.stocks, object)[sea.stock_of]
         return {
-            "year": np.arange(self._first, self._first + years).repeat(len(self._mass)),
-            "stock": stocks.repeat(np.tile(np.diff(sea.bounds), years)),
-            "mass": np.tile(self._mass, years),
-            "biomass": np.concatenate(self._biomass[:years]),
-            "catch": np.concatenate(self._catch),
+            "year": columns[_YEAR].view(np.int64),
+            "stock": np.tile(stocks, self._block.rows // len(stocks)),
+            "mass": columns[_MASS],
+            "biomass": columns[_BIOMASS],
+            "catch": columns[_CATCH],
         }
 
     def _targets(self) -> Columns:
@@ -71,7 +76,7 @@ class SizeLog:
         sizes = [len(own) for own in targets]
         table = {
             "year": np.repeat(years, sizes),
-            "fleet": np.array(fleets, object).repeat(sizes),
+            "fleet": repeated(fleets, sizes),
             "target": np.concatenate(targets),
             "effort": np.concatenate(efforts),
         }

@@ -1,4 +1,4 @@
-"""The table of vessels. It can be millions of rows, so each is written once, in its place."""
+"""The table of vessels, which can have millions of rows."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -7,6 +7,7 @@ import numpy as np
 from bionomic.agents.units import Rows, profit
 from bionomic.agents.vessel_fleet import VesselFleet
 from bionomic.base.arrays import Columns, Floats, Ints
+from bionomic.base.block import Block, repeated
 from bionomic.base.jit import kernel
 
 if TYPE_CHECKING:
@@ -23,8 +24,7 @@ _WRITTEN = (
     "profit",
     "cash",
 )
-_YEAR, _NUMBER, _METIER = range(3)
-_QUOTA_SHARE, _TARGET = len(_WRITTEN), len(_WRITTEN) + 1
+_QUOTA_SHARE, _TARGET, _YEAR, _NUMBER, _METIER = range(len(_WRITTEN), len(_WRITTEN) + 5)
 
 
 class VesselLog:
@@ -32,10 +32,7 @@ class VesselLog:
 
     def __init__(self, model: "FisheryModel", expected_rows: int) -> None:
         self._model = model
-        # Pages that are never written take no memory.
-        self._labels = np.zeros((3, expected_rows), np.int64)
-        self._values = np.zeros((_TARGET + 1, expected_rows))
-        self._size = 0
+        self._block = Block(_METIER + 1, expected_rows)
         self._parts: list[tuple[VesselFleet, bool, slice]] = []
 
     def note(self, fleet: VesselFleet) -> None:
@@ -45,29 +42,27 @@ class VesselLog:
             self._add(fleet, rows, left=True)
 
     def _add(self, fleet: VesselFleet, rows: Rows, left: bool) -> None:
-        model, start = self._model, self._size
-        if start + len(rows) > self._labels.shape[1]:
-            room = 2 * (start + len(rows))
-            self._labels = _widened(self._labels[:, :start], room)
-            self._values = _widened(self._values[:, :start], room)
-        self._size = _write(rows, model.year, self._labels, self._values, start)
-        part = slice(start, self._size)
+        model, block, start = self._model, self._block, self._block.rows
+        block.make_room(len(rows))
+        values, labels = block.cells, block.cells.view(np.int64)
+        block.rows = _write(rows, model.year, labels, values, start)
+        part = slice(start, block.rows)
         self._parts.append((fleet, left, part))
-        if shares := model.quota.shares_of(fleet.name, self._labels[_NUMBER, part]):
-            self._values[_QUOTA_SHARE, part] = sum(shares.values()) / len(shares)
+        if shares := model.quota.shares_of(fleet.name, labels[_NUMBER, part]):
+            values[_QUOTA_SHARE, part] = sum(shares.values()) / len(shares)
         if model.sea.mass is not None:
-            targets, metiers = fleet.business.metiers.target, self._labels[_METIER, part]
-            self._values[_TARGET, part] = targets.take(metiers, mode="clip")
+            targets = fleet.business.metiers.target
+            values[_TARGET, part] = targets.take(labels[_METIER, part], mode="clip")
 
     def __bool__(self) -> bool:
         return bool(self._parts)
 
     def table(self) -> Columns:
-        labels, values = self._labels[:, : self._size], self._values[:, : self._size]
+        labels, values = self._block.filled.view(np.int64), self._block.filled
         sizes = [part.stop - part.start for *_, part in self._parts]
         table: dict[str, Any] = {
             "year": labels[_YEAR],
-            "fleet": np.array([fleet.name for fleet, *_ in self._parts], object).repeat(sizes),
+            "fleet": repeated([fleet.name for fleet, *_ in self._parts], sizes),
             "vessel": labels[_NUMBER],
             **dict(zip(_WRITTEN, values, strict=False)),
             "left": np.repeat([left for _, left, _ in self._parts], sizes),
@@ -80,12 +75,6 @@ class VesselLog:
             names = [fleet.name_of(number) for fleet, own in numbers for number in own]
             table["name"] = np.array(names, object)
         return table
-
-
-def _widened(columns: np.ndarray, room: int) -> np.ndarray:
-    wider = np.zeros((len(columns), room), columns.dtype)
-    wider[:, : columns.shape[1]] = columns
-    return wider
 
 
 @kernel

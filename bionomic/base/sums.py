@@ -106,17 +106,16 @@ def weigh(rows: Floats, amounts: Floats, worth: Floats, bounds: Ints, out: Float
     out[1, r, k] = Σ rows[r]·amounts·worth.
     """
     size = len(amounts)
-    rows, rest = np.ascontiguousarray(rows), np.empty(16)
-    masses, values = np.empty(size), np.empty(size)
+    values, rest = np.empty(size), np.empty(16)
     for c in range(size):
-        masses[c], values[c] = amounts[c], amounts[c] * worth[c]
+        values[c] = amounts[c] * worth[c]
     for k in range(len(bounds) - 1):
         first, end = bounds[k], bounds[k + 1]
         if end - first < 8:
             for r in range(len(rows)):
                 plain = valued = 0.0
                 for c in range(first, end):
-                    plain += rows[r, c] * masses[c]
+                    plain += rows[r, c] * amounts[c]
                     valued += rows[r, c] * values[c]
                 out[0, r, k], out[1, r, k] = plain, valued
             continue
@@ -124,14 +123,14 @@ def weigh(rows: Floats, amounts: Floats, worth: Floats, bounds: Ints, out: Float
         whole, last = (end - first) >> 3, end - 8
         for c in range(8):
             new = last + c >= first + 8 * whole
-            rest[c], rest[8 + c] = (masses[last + c], values[last + c]) if new else (0.0, 0.0)
+            rest[c], rest[8 + c] = (amounts[last + c], values[last + c]) if new else (0.0, 0.0)
         for r0 in range(0, len(rows), 2):
             r1 = min(r0 + 1, len(rows) - 1)
             a0 = a1 = b0 = b1 = zero()
             for eight in range(whole + 1):
                 c = min(first + 8 * eight, last)
                 if eight < whole:
-                    a, b = load(masses, c), load(values, c)
+                    a, b = load(amounts, c), load(values, c)
                 else:
                     a, b = load(rest, 0), load(rest, 8)
                 x0, x1 = load(rows, r0 * size + c), load(rows, r1 * size + c)

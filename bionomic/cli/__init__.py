@@ -1,5 +1,7 @@
 """The command line. A command's file imports the heavy layers only once the command runs."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -65,6 +67,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Matplotlib does well without a writable home, but would say so at length in every run.
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    # Importing the libraries makes many objects and no garbage; searching them takes 0.5 s.
+    gc.set_threshold(30_000, 5, 5)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a letter of some name
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -22,16 +22,16 @@ class Adaptive(Behavior):
     floor: ClassVar[float] = 1e-6
 
     def growth(self, income: Floats, outlay: Floats, dt: float) -> Floats:
-        return _growth(income, outlay, self.speed, self.loss_factor)
+        growth = np.empty(len(income))
+        _grow(income, outlay, self.speed, self.loss_factor, growth)
+        return growth
 
 
 @kernel
-def _growth(income: Floats, outlay: Floats, speed: float, loss_factor: float) -> Floats:
-    growth = np.zeros(len(income))
+def _grow(income: Floats, outlay: Floats, speed: float, loss_factor: float, growth: Floats) -> None:
     for i in range(len(income)):
         if outlay[i] > 0:
             gain = speed * (income[i] / outlay[i] - 1)
         else:  # nothing to divide by: fishing is free, or subsidy covers its cost
             gain = speed * np.sign(income[i] - outlay[i])
         growth[i] = gain if gain >= 0 else max(loss_factor * gain, -0.5)
-    return growth

@@ -39,9 +39,8 @@ class Biology(NamedTuple):
         felt = phi > _UNFELT * phi.max(axis=1, keepdims=True)
         felt |= eaten > _UNFELT * eaten.max(axis=1, keepdims=True)
         habits = np.column_stack([phi, self.interaction, self.by_species[GRAZING]])
-        seen: dict[bytes, int] = {}
-        alike = [seen.setdefault(row.tobytes(), i) for i, row in enumerate(habits)]
-        first, diet_of = np.unique(alike, return_inverse=True)
+        first, diet_of = np.unique(_first_alike(habits), return_inverse=True)
+        kin = _first_alike(phi[first])
         support = [felt.argmax(axis=1), len(mass) - felt[:, ::-1].argmax(axis=1)]
         return Diets(
             diet_of,
@@ -49,7 +48,13 @@ class Biology(NamedTuple):
             np.column_stack(support)[first] + MARGIN,
             self.interaction[first],
             self.by_species[GRAZING, first],
+            np.where(np.bincount(kin)[kin] > 1, kin, -1),
         )
+
+
+def _first_alike(rows: Floats) -> Ints:
+    seen: dict[bytes, int] = {}
+    return np.array([seen.setdefault(row.tobytes(), i) for i, row in enumerate(rows)])
 
 
 class Diets(NamedTuple):
@@ -62,3 +67,7 @@ class Diets(NamedTuple):
     """Where each row of `preference` starts and stops being above zero."""
     interaction: Floats
     grazing: Floats
+    kin: Ints
+    """The first of the diets with the same φ, or −1 if there is no other. Below the smallest fish
+    θ plays no part, so kin share the sums over those sizes.
+    """

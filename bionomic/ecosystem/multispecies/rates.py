@@ -35,6 +35,17 @@ def occupied(fish: Floats, last_bins: Ints, diets: Diets) -> Ints:
 
 
 @kernel
+def _felt(support: Ints, d: int) -> tuple[int, int]:
+    return support[d, 0], support[d, 1]
+
+
+@kernel
+def _add(total: Floats, factor: float, part: Floats) -> None:
+    for n in range(len(total)):
+        total[n] += factor * part[n]
+
+
+@kernel
 def encounter(
     fish: Floats, resource: Floats, tops: Ints, by_size: Floats, grid: Floats, diets: Diets
 ) -> Floats:
@@ -42,17 +53,26 @@ def encounter(
     bins, full = fish.shape[1], len(resource)
     met, prey = np.empty(fish.shape), mix(diets.interaction, fish)
     padded, available = np.zeros(full + 2 * MARGIN), np.zeros(bins + MARGIN)
-    grams = grid[MASS] * grid[WIDTH]
+    grams, of_kin = grid[MASS] * grid[WIDTH], np.empty((len(prey), bins + MARGIN))
     food, among_fish = padded[MARGIN:], padded[MARGIN + full - bins :]
     fish_grams = grams[full - bins :]
+    for k in range(full - bins):
+        food[k] = resource[k] * grams[k]
     for d in range(len(prey)):
-        grazing = diets.grazing[d]
+        if diets.kin[d] == d:
+            felt, filled = _felt(diets.support, d), (MARGIN, MARGIN + full - bins)
+            slide(diets.preference[d], felt, padded, filled, 1 - bins, of_kin[d], bins)
+    for d in range(len(prey)):
+        grazing, kin = diets.grazing[d], diets.kin[d]
+        first = full - bins if kin >= 0 else 0
         for k in range(full):
-            food[k] = grazing * resource[k] * grams[k]
+            food[k] = grazing * resource[k] * grams[k] * (k >= first)
         for j in range(bins):
             among_fish[j] += prey[d, j] * fish_grams[j]
-        felt, filled = (diets.support[d, 0], diets.support[d, 1]), (MARGIN, MARGIN + full)
+        felt, filled = _felt(diets.support, d), (MARGIN + first, MARGIN + full)
         slide(diets.preference[d], felt, padded, filled, 1 - bins, available, tops[d])
+        if kin >= 0:
+            _add(available[:bins], grazing, of_kin[kin])
         available[tops[d] :] = 0
         for i in range(len(fish)):
             if diets.diet_of[i] == d:
@@ -90,7 +110,7 @@ def predation(
     bins, full = fish.shape[1], grid.shape[1]
     on_fish, on_resource = np.empty((len(tops), bins)), np.zeros(full)
     hunting, pressure = np.empty(bins), np.zeros(full + MARGIN)
-    falling = np.zeros(bins + MARGIN)
+    falling, of_kin = np.zeros(bins + MARGIN), np.empty((len(tops), bins + MARGIN))
     width, among_fish = grid[WIDTH, full - bins :], pressure[full - bins :]
     for d in range(len(tops)):
         hunting[:] = 0
@@ -100,13 +120,22 @@ def predation(
                     hunting[j] += hungry[i, j] * by_size[SEARCH, i, j] * fish[i, j] * width[j]
         for j in range(bins):
             falling[j] = hunting[np.uint64(bins - 1 - j)]  # unsigned, so that it vectorizes
-        felt = (diets.support[d, 0], diets.support[d, 1])
-        slide(falling, (bins - tops[d], bins), diets.preference[d], felt, MARGIN, pressure, full)
-        grazing = diets.grazing[d]
-        for k in range(full):
-            on_resource[k] += grazing * pressure[k]
+        grazing, kin = diets.grazing[d], diets.kin[d]
+        first = full - bins if kin >= 0 else 0
+        felt, phi, out = _felt(diets.support, d), diets.preference[d], pressure[first:]
+        slide(falling, (bins - tops[d], bins), phi, felt, MARGIN + first, out, full - first)
+        _add(on_resource[first:], grazing, out)
         for j in range(bins):
             on_fish[d, j] = among_fish[j]
+        if kin == d:
+            of_kin[d] = 0
+        if kin >= 0:
+            _add(of_kin[kin], grazing, falling)
+    for d in range(len(tops)):
+        if diets.kin[d] == d:
+            felt = _felt(diets.support, d)
+            slide(of_kin[d], (0, bins), diets.preference[d], felt, MARGIN, pressure, full - bins)
+            _add(on_resource[: full - bins], 1.0, pressure)
     return mix(diets.interaction.T.copy(), on_fish), on_resource
 
 
@@ -124,15 +153,25 @@ def eggs(fish: Floats, spare: Floats, by_size: Floats, by_species: Floats, grid:
 
 
 @kernel
+def decay(x: Floats) -> Floats:
+    """e^−x for x ≥ 0, to 2e-14 of itself, as (e^(−x/64))^64. The library's does not vectorize."""
+    small, left = np.minimum(x, 60.0) / -64, np.ones(len(x))
+    for n in range(18, 0, -2):
+        for k in range(len(x)):
+            left[k] = 1 + small[k] * (1 / (n - 1)) * (1 + small[k] * (1 / n) * left[k])
+    for k in range(len(x)):
+        left[k] = (left[k] ** 8) ** 8 * (x[k] < 60)
+    return left
+
+
+@kernel
 def renew(resource: Floats, grazed: Floats, grid: Floats, dt: float, after: Floats) -> None:
     """The resource relaxes exactly toward the level that its grazing allows."""
+    renewal, capacity = grid[RENEWAL], grid[CAPACITY]
+    left = decay((renewal + grazed) * dt)
     for k in range(len(resource)):
-        turnover = grid[RENEWAL, k] + grazed[k]
-        level = grid[RENEWAL, k] * grid[CAPACITY, k] / turnover
-        left = resource[k] - level
-        if left != 0:
-            left *= np.exp(-turnover * dt) if turnover * dt < 60 else 0.0
-        after[k] = level + left
+        level = renewal[k] * capacity[k] / (renewal[k] + grazed[k])
+        after[k] = level + (resource[k] - level) * left[k]
 
 
 @kernel
@@ -150,23 +189,29 @@ def grow(
 ) -> None:
     """The implicit upwind sweep. `courant` is Δt/Δw."""
     species, bins = fish.shape
-    carried, growth, stays = np.empty(fish.shape), np.zeros(bins + 1), np.empty(bins)
-    for i in range(species):
+    carried, growth, stays = np.empty((4, bins)), np.zeros(bins + 1), np.empty(bins)
+    # Each bin waits for the one below, so species go in fours to fill the wait.
+    for first in range(0, species, 4):
+        last = min(4, species - first) - 1
+        for n in range(last + 1):
+            i = first + n
+            for j in range(bins):
+                growth[j + 1] = spare[i, j] * (1 - by_size[INVESTMENT, i, j])
+            for j in range(bins):
+                deaths = eaten[i, j] + by_size[BACKGROUND, i, j] + fishing[i, j]
+                stays[j] = 1 / (1 + dt * deaths + growth[j + 1] * courant[j])
+            for j in range(bins):
+                after[i, j] = fish[i, j] * stays[j]
+                carried[n, j] = growth[j] * courant[j] * stays[j]
+            after[i, egg_bins[i]] += recruits[i] * courant[egg_bins[i]] * stays[egg_bins[i]]
+        n1, n2, n3 = min(1, last), min(2, last), last
+        x0, x1, x2, x3 = after[first], after[first + n1], after[first + n2], after[first + n3]
+        c0, c1, c2, c3 = carried[0], carried[n1], carried[n2], carried[n3]
+        b0 = b1 = b2 = b3 = 0.0
         for j in range(bins):
-            growth[j + 1] = spare[i, j] * (1 - by_size[INVESTMENT, i, j])
-        for j in range(bins):
-            deaths = eaten[i, j] + by_size[BACKGROUND, i, j] + fishing[i, j]
-            stays[j] = 1 / (1 + dt * deaths + growth[j + 1] * courant[j])
-        for j in range(bins):
-            after[i, j], carried[i, j] = fish[i, j] * stays[j], growth[j] * courant[j] * stays[j]
-        after[i, egg_bins[i]] += recruits[i] * courant[egg_bins[i]] * stays[egg_bins[i]]
-    # Each bin waits for the one below, so species go in pairs to fill the wait.
-    for i in range(0, species, 2):
-        other = min(i + 1, species - 1)
-        one = two = 0.0
-        for j in range(bins):
-            one, two = after[i, j] + carried[i, j] * one, after[other, j] + carried[other, j] * two
-            after[i, j], after[other, j] = one, two
+            b0, b1 = x0[j] + c0[j] * b0, x1[j] + c1[j] * b1
+            b2, b3 = x2[j] + c2[j] * b2, x3[j] + c3[j] * b3
+            x0[j], x1[j], x2[j], x3[j] = b0, b1, b2, b3
 
 
 @kernel
@@ -187,11 +232,12 @@ def step(
     support: Ints,
     interaction: Floats,
     grazing: Floats,
+    kin: Ints,
     after: Floats,
     catch: Floats,
 ) -> None:
     """Fill in the next state and the catch. All rates come from the start of the step."""
-    diets = Diets(diet_of, preference, support, interaction, grazing)  # slow to pass as one
+    diets = Diets(diet_of, preference, support, interaction, grazing, kin)  # slow to pass as one
     shape = by_size.shape[1:]
     size = len(to_biomass)
     fish, resource = state[:size].reshape(shape), state[size:]

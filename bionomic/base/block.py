@@ -1,0 +1,35 @@
+"""The numbers of a long table, written once, in their place."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bionomic.base.arrays import Floats
+
+
+class Block:
+    """Columns that grow at their end. `cells[column, row]` is zero until it is written.
+
+    Fresh memory costs more than the writing does. One large array gets it in large pages, and
+    pages that are never written take none.
+    """
+
+    def __init__(self, columns: int, expected_rows: int) -> None:
+        self.cells = np.zeros((columns, expected_rows))
+        self.rows = 0
+        """How many are filled."""
+
+    def make_room(self, rows: int) -> None:
+        if self.rows + rows > self.cells.shape[1]:
+            filled, self.cells = self.filled, np.zeros((len(self.cells), 2 * (self.rows + rows)))
+            self.cells[:, : self.rows] = filled
+
+    @property
+    def filled(self) -> Floats:
+        return self.cells[:, : self.rows]
+
+
+def repeated(names: Sequence[str], counts: Sequence[int]) -> np.ndarray:
+    """A column of names. `np.repeat` takes three times as long over objects."""
+    longest = {name: np.full(max(counts), name, object) for name in set(names)}
+    return np.concatenate([longest[n][:count] for n, count in zip(names, counts, strict=True)])
