@@ -66,7 +66,7 @@ def against_plain_mesa(vessels=10_000, years=50):
             stepped.append(len(model.agents))
             model.step()
 
-    ours, theirs = seconds(partial(run_once, study, "open-access"), plain, repeats=5)
+    ours, theirs = seconds(partial(run_once, study, "open-access"), plain, repeats=15)
     ours *= 1e6 * vessels / run_once(study, "open-access")["fleets"]["vessels"].sum()
     theirs *= 1e6 * vessels / sum(stepped)
     print(f"{vessels:,} vessels: {ours:.0f} µs; plain Mesa {theirs:.0f} ({theirs / ours:.0f}×)")

@@ -10,7 +10,7 @@ from bionomic.agents.business import Business
 from bionomic.agents.fleet_settings import FleetSettings
 from bionomic.agents.metiers import Metiers, Yields
 from bionomic.agents.rules import Terms
-from bionomic.agents.units import ACCOUNTS, ROW, Rows, Units, profit
+from bionomic.agents.units import ACCOUNTS, Rows, Units
 from bionomic.base.arrays import Floats
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class Fleet(mesa.Agent):
         self.units = Units()
         self.last_year = dict.fromkeys((*ACCOUNTS, "rent", "profit", "damage"), 0.0)
         """The totals of the last full year."""
-        self.ashore: Rows = np.zeros(1, ROW)
+        self.ashore = Rows.blank(1)
         """Accounts that belong to no unit, such as the lease income of owners who have left."""
         self._launch()
         self.open_books()
@@ -113,13 +113,14 @@ class Fleet(mesa.Agent):
 
     def choose(self) -> None:
         """Decide how much of this step to fish, before any quota has its say."""
-        unit_kernels.set_out(self.units.rows, self.business.terms.season)
+        rows = self.units.rows
+        unit_kernels.set_out(rows.cells, rows.count, self.business.terms.season)
 
     def mortality(self) -> Floats:
-        business = self.business
+        rows, business = self.units.rows, self.business
         selectivity = business.metiers.selectivity
         self._mortality = np.empty(selectivity.shape[1])
-        unit_kernels.mortality(self.units.rows, selectivity, business.power, self._mortality)
+        unit_kernels.mortality(rows.cells, rows.count, selectivity, business.power, self._mortality)
         return self._mortality
 
     def margin(self, yields: Yields, price_factor: Floats) -> Floats:
@@ -139,10 +140,10 @@ class Fleet(mesa.Agent):
 
     def settle(self, exposure: Floats, price_factor: Floats, dt: float) -> None:
         """Book the step's catch, revenue, cost and taxes."""
-        business = self.business
+        rows, business = self.units.rows, self.business
         settings, terms = business.settings, business.terms
         if terms.profit_tax:
-            self._profit_before = profit(self.units.rows), profit(self.ashore)
+            self._profit_before = rows.profit(), self.ashore.profit()
         effort_tax = terms.effort_tax
         if settings.damage:
             self.damage += business.damage(self.effort) * dt
@@ -150,7 +151,8 @@ class Fleet(mesa.Agent):
         self.yields = yields = business.yields(exposure)
         unit_kernels.tally(self.caught, self._mortality, exposure, dt)
         unit_kernels.settle(
-            self.units.rows,
+            rows.cells,
+            rows.count,
             yields.both,
             business.catch_cost(yields),
             price_factor,
@@ -189,7 +191,7 @@ class Fleet(mesa.Agent):
         """Tax each owner's gain in this step. Losses earn no refund."""
         rate, rows = self.business.terms.profit_tax, self.units.rows
         before, before_ashore = self._profit_before
-        self._tax_gains(rate, profit(rows) - before, profit(self.ashore) - before_ashore)
+        self._tax_gains(rate, rows.profit() - before, self.ashore.profit() - before_ashore)
         rows["income"] -= rate * np.maximum(rows["income"] - rows["outlay"], 0)
 
     def _tax_gains(self, rate: float, gains: Floats, gain_ashore: Floats) -> None:
@@ -201,7 +203,7 @@ class Fleet(mesa.Agent):
         growth = settings.behavior.growth(rows["income"], rows["outlay"], dt)
         if growth is not None:
             floor = settings.behavior.floor * self._start
-            unit_kernels.grow(rows, growth, settings.depreciation * dt, floor)
+            unit_kernels.grow(rows["capacity"], growth, settings.depreciation * dt, floor)
 
     def open_books(self) -> None:
         sea = self.model.sea
@@ -215,11 +217,11 @@ class Fleet(mesa.Agent):
 
     def close_books(self) -> None:
         """End the year: total the accounts in `last_year`, and let technology creep on."""
-        totals = np.zeros(len(ACCOUNTS))
+        totals = np.zeros(len(ACCOUNTS) + 1)
         for rows in self._ledgers():
-            unit_kernels.close_books(rows, totals)
-        year = dict(zip(ACCOUNTS, totals.tolist(), strict=True))
-        year.update(rent=year["revenue"] - year["cost"], profit=profit(year), damage=self.damage)
+            unit_kernels.close_books(rows.cells, rows.count, totals)
+        year = dict(zip((*ACCOUNTS, "profit"), totals.tolist(), strict=True))
+        year.update(rent=year["revenue"] - year["cost"], damage=self.damage)
         self.last_year = year
         self.business.power *= 1 + self.settings.creep
 

@@ -29,7 +29,7 @@ class Recorder:
         self._vessels_from = self._first_year("vessels")
         vessels = sum(fleet.count for fleet in model.fleets if isinstance(fleet, VesselFleet))
         years = max(model.setup.years - self._vessels_from, 0)
-        self._vessels = VesselLog(model, int(1.5 * vessels * years))
+        self._vessels = VesselLog(model, int(1.1 * vessels * years))
         self._sizes = None if model.sea.mass is None else SizeLog(model, self._first_year("sizes"))
 
     def _first_year(self, table: Literal["vessels", "sizes"]) -> float:

@@ -1,42 +1,53 @@
-"""The loops over a fleet's units that run in every step."""
+"""The loops over a fleet's units that run in every step. They take a `Rows`' cells and count."""
 
 import numpy as np
-from numba.extending import register_jitable
 
-from bionomic.agents.units import ACCOUNTS, Rows, profit
-from bionomic.base.arrays import Bools, Floats
+from bionomic.agents import units as at
+from bionomic.agents.units import ACCOUNTS, profits
+from bionomic.base.arrays import Bools, Floats, Ints
 from bionomic.base.jit import kernel
 from bionomic.base.sums import combine
 
-register_jitable(profit)
-_ACCOUNTS = len(ACCOUNTS)
-
 
 @kernel
-def set_out(rows: Rows, season: float) -> None:
+def set_out(cells: Floats, count: int, season: float) -> None:
     """Every unit fishes as much as it plans to, within the season."""
-    for unit in rows:
-        unit.share = min(unit.plan, season)
+    share, plan = cells[at.SHARE], cells[at.PLAN]
+    for i in range(count):
+        share[i] = min(plan[i], season)
 
 
 @kernel
-def mortality(rows: Rows, selectivity: Floats, power: float, out: Floats) -> None:
+def _runs(cells: Floats, count: int, metiers: int) -> Ints:
+    """Where each run of units on one métier starts, and the last ends. Loops over one vectorize."""
+    if metiers == 1:
+        return np.array([0, count], np.uint64)[: 1 + min(count, 1)]
+    metier, edges, found = cells[at.METIER].view(np.int64), np.empty(count + 1, np.uint64), 0
+    for i in range(count):
+        edges[found] = i
+        found += i == 0 or metier[i] != metier[i - 1]
+    edges[found] = count
+    return edges[: found + 1]
+
+
+@kernel
+def mortality(cells: Floats, count: int, selectivity: Floats, power: float, out: Floats) -> None:
     """Fill in the fishing mortality that the units cause on each component."""
-    effective = np.zeros(len(selectivity))
-    # Summing a run of one métier in a register spares each unit the wait for the last one's store.
-    m, run = 0, 0.0
-    for unit in rows:
-        if unit.metier != m:
-            effective[m] += run
-            m, run = unit.metier, 0.0
-        run += unit.share * unit.capacity * unit.skill * power
-    effective[m] += run
+    share, capacity, skill = cells[at.SHARE], cells[at.CAPACITY], cells[at.SKILL]
+    metier, effective = cells[at.METIER].view(np.int64), np.zeros(len(selectivity))
+    edges = _runs(cells, count, len(selectivity))
+    for run in range(len(edges) - 1):
+        effort = 0.0
+        for i in range(edges[run], edges[run + 1]):
+            effort += share[i] * capacity[i] * skill[i]
+        effective[metier[edges[run]]] += effort * power
     combine(effective, selectivity, out)
 
 
 @kernel
 def settle(
-    rows: Rows,
+    cells: Floats,
+    count: int,
     yields: Floats,
     catch_cost: Floats,
     price_factor: Floats,
@@ -59,8 +70,9 @@ def settle(
     """
     catch, value = yields[0], yields[1]
     metiers, stocks = catch.shape
-    per_effort = np.zeros((metiers, 7))
-    for m in range(metiers):
+    metier, edges = cells[at.METIER].view(np.int64), _runs(cells, count, metiers)
+    for run in range(len(edges) - 1):
+        m = metier[edges[run]]
         caught = earned = taxed = hidden = fined = leased = 0.0
         for k in range(stocks):
             caught += catch[m, k]
@@ -71,42 +83,37 @@ def settle(
                 fined += catch[m, k] * landing_charge[k]
             else:
                 taxed += catch[m, k] * landing_charge[k]
-        for n, amount in enumerate((caught, earned, taxed, hidden, fined, leased)):
-            per_effort[m, n] = amount
 
-    effective = per_effort[:, 6]
-    for unit in rows:
-        m, share = unit.metier, unit.share
-        caught, earned, taxed = per_effort[m, 0], per_effort[m, 1], per_effort[m, 2]
-        hidden, fined, leased = per_effort[m, 3], per_effort[m, 4], per_effort[m, 5]
-        catching = share * unit.skill * power
-        own_cost = cost * unit.cost_factor * (fixed_share + (1 - fixed_share) * share)
-        own_cost += catching * catch_cost[m]
-        unit.income = catching * (earned - taxed - fined - leased)
-        unit.outlay = own_cost + share * (effort_tax - subsidy)
+        spent, effort, effective = catch_cost[m], 0.0, 0.0
+        for i in range(edges[run], edges[run + 1]):
+            share, span = cells[at.SHARE, i], cells[at.CAPACITY, i] * dt
+            catching = share * cells[at.SKILL, i] * power
+            own_cost = cost * cells[at.COST_FACTOR, i] * (fixed_share + (1 - fixed_share) * share)
+            own_cost += catching * spent
+            cells[at.INCOME, i] = catching * (earned - taxed - fined - leased)
+            cells[at.OUTLAY, i] = own_cost + share * (effort_tax - subsidy)
 
-        span = unit.capacity * dt
-        unit.capacity_years += span
-        unit.effort += span * share
-        unit.catch += span * catching * caught
-        unit.illegal += span * catching * hidden
-        unit.revenue += span * catching * earned
-        unit.cost += span * own_cost
-        unit.tax += span * (catching * taxed + share * effort_tax)
-        unit.subsidy += span * share * subsidy
-        unit.fines += span * catching * fined
-        metier_effort[m] += span * share
-        effective[m] += span * catching
+            cells[at.CAPACITY_YEARS, i] += span
+            cells[at.EFFORT, i] += span * share
+            cells[at.CATCH, i] += span * catching * caught
+            cells[at.ILLEGAL, i] += span * catching * hidden
+            cells[at.REVENUE, i] += span * catching * earned
+            cells[at.COST, i] += span * own_cost
+            cells[at.TAX, i] += span * (catching * taxed + share * effort_tax)
+            cells[at.SUBSIDY, i] += span * share * subsidy
+            cells[at.FINES, i] += span * catching * fined
+            effort += span * share
+            effective += span * catching
 
-    for m in range(metiers):
+        metier_effort[m] += effort
         for k in range(stocks):
-            sales[k] += effective[m] * value[m, k] * price_factor[k]
+            sales[k] += effective * value[m, k] * price_factor[k]
 
 
 @kernel
-def grow(rows: Rows, growth: Floats, wear: float, floor: float) -> None:
-    for i in range(len(rows)):
-        rows[i].capacity = max(floor, rows[i].capacity * (1 + growth[i] - wear))
+def grow(capacity: Floats, growth: Floats, wear: float, floor: float) -> None:
+    for i in range(len(capacity)):
+        capacity[i] = max(floor, capacity[i] * (1 + growth[i] - wear))
 
 
 @kernel
@@ -116,23 +123,16 @@ def tally(caught: Floats, fishing: Floats, met: Floats, dt: float) -> None:
 
 
 @kernel
-def standing(rows: Rows) -> Floats:
-    """Each unit's profit in the last step, per unit of capacity and year."""
-    gains = np.empty(len(rows))
-    for i in range(len(rows)):
-        gains[i] = rows[i].income - rows[i].outlay
-    return gains
-
-
-@kernel
-def close_books(rows: Rows, totals: Floats) -> None:
-    """Move each unit's profit to its cash and its accounts to `totals`."""
-    fields, sums = rows.view(np.float64), np.zeros(_ACCOUNTS)
-    for i in range(len(rows)):
-        rows[i].cash += profit(rows[i])
-        first = np.uint64(i * (rows.itemsize // 8))
-        for a in range(_ACCOUNTS):
-            sums[a] += fields[first + np.uint64(a)]
-            fields[first + np.uint64(a)] = 0
-    for a in range(_ACCOUNTS):
-        totals[a] += sums[a]
+def close_books(cells: Floats, count: int, totals: Floats) -> None:
+    """Move each unit's profit to its cash and its accounts to `totals`, which end with profit."""
+    cash, profit, total = cells[at.CASH], profits(cells, count), 0.0
+    for i in range(count):
+        cash[i] += profit[i]
+        total += profit[i]
+    totals[-1] += total
+    for a in range(len(ACCOUNTS)):
+        account, total = cells[a], 0.0
+        for i in range(count):
+            total += account[i]
+            account[i] = 0
+        totals[a] += total

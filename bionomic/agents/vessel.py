@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 import mesa
 import numpy as np
 
-from bionomic.agents.units import profit
 from bionomic.base.errors import BionomicError
 
 if TYPE_CHECKING:
@@ -16,12 +15,12 @@ def _field(name: str, doc: str, most: float | None = None) -> Any:
     """A property for one field of the row. It can be set if `most` is given."""
 
     def get(vessel: "Vessel") -> Any:
-        return vessel._row[name].item()
+        return vessel.fleet.units.rows[name].item(vessel._row)
 
     def put(vessel: "Vessel", value: float) -> None:
         if most is None or not 0 <= value <= most:
             raise BionomicError(f"a vessel's {name} must lie from 0 to {most:g}, not {value!r}")
-        vessel._row[name] = value
+        vessel.fleet.units.rows[name][vessel._row] = value
 
     return property(get, None if most is None else put, doc=doc)
 
@@ -53,13 +52,13 @@ class Vessel(mesa.Agent):
     @property
     def metier(self) -> int:
         """Which of the fleet's métiers it fishes."""
-        return int(self._row["metier"])
+        return self.fleet.units.rows["metier"].item(self._row)
 
     @metier.setter
     def metier(self, metier: int) -> None:
         if not 0 <= metier < len(self.fleet.business.metiers.target):
             raise BionomicError(f"fleet {self.fleet.name!r} has no métier {metier!r}")
-        self._row["metier"] = metier
+        self.fleet.units.rows["metier"][self._row] = metier
 
     @property
     def target(self) -> float:
@@ -69,7 +68,8 @@ class Vessel(mesa.Agent):
     @property
     def cash(self) -> float:
         """The sum of its profits so far."""
-        return float(self._row["cash"] + profit(self._row))
+        own = self.fleet.units.rows.copy_of(self._row)
+        return (own["cash"] + own.profit()).item()
 
     @property
     def quota(self) -> dict[str, float]:
@@ -85,8 +85,8 @@ class Vessel(mesa.Agent):
         super().remove()
 
     @property
-    def _row(self) -> Any:
+    def _row(self) -> int:
         row = self.fleet.row_of(self.number)
         if row is None:
             raise BionomicError(f"vessel {self.name} has left the fishery")
-        return self.fleet.units.rows[row]
+        return row

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from mesa.agent import AgentSet
 
-from bionomic.agents import unit_kernels
 from bionomic.agents.fleet import Fleet
 from bionomic.agents.metiers import Metiers
 from bionomic.agents.uncertainty import lognormal
@@ -105,7 +104,7 @@ class VesselFleet(Fleet):
         """Each vessel's profit in the last step; before there is one, its skill for its cost."""
         rows = self.units.rows
         if rows["outlay"].any():
-            return unit_kernels.standing(rows)
+            return rows["income"] - rows["outlay"]
         return rows["skill"] / rows["cost_factor"]
 
     def choose(self) -> None:
@@ -119,11 +118,10 @@ class VesselFleet(Fleet):
         if not behavior.invests:
             return
         best = self._best_metier()
-        standing = unit_kernels.standing(rows)
+        standing = rows["income"] - rows["outlay"]
         if len(rows):
-            last = standing.argmin()
-            marginal = rows[last : last + 1]
-            growth = behavior.growth(marginal["income"].copy(), marginal["outlay"].copy(), dt)
+            last = [standing.argmin()]
+            growth = behavior.growth(rows["income"][last], rows["outlay"][last], dt)
         else:
             growth = behavior.growth(*self._prospect(best), dt)
         assert growth is not None

@@ -4,27 +4,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bionomic.agents.units import Rows, profit
+from bionomic.agents import units as at
+from bionomic.agents.units import FIELDS, Rows, profits
 from bionomic.agents.vessel_fleet import VesselFleet
-from bionomic.base.arrays import Columns, Floats, Ints
+from bionomic.base.arrays import Columns, Floats
 from bionomic.base.block import Block, repeated
 from bionomic.base.jit import kernel
 
 if TYPE_CHECKING:
     from bionomic.agents.model import FisheryModel
 
-_WRITTEN = (
-    "cost_factor",
-    "skill",
-    "effort",
-    "catch",
-    "revenue",
-    "cost",
-    "quota_cost",
-    "profit",
-    "cash",
-)
-_QUOTA_SHARE, _TARGET, _YEAR, _NUMBER, _METIER = range(len(_WRITTEN), len(_WRITTEN) + 5)
+_COPIED = ("cost_factor", "skill", "effort", "catch", "revenue", "cost", "quota_cost")
+_SOURCES = tuple(map(FIELDS.index, _COPIED))
+_PROFIT, _CASH, _QUOTA_SHARE, _YEAR, _NUMBER, _TARGET = range(len(_COPIED), len(_COPIED) + 6)
 
 
 class VesselLog:
@@ -32,7 +24,7 @@ class VesselLog:
 
     def __init__(self, model: "FisheryModel", expected_rows: int) -> None:
         self._model = model
-        self._block = Block(_METIER + 1, expected_rows)
+        self._block = Block(_TARGET + 1, expected_rows)
         self._parts: list[tuple[VesselFleet, bool, slice]] = []
 
     def note(self, fleet: VesselFleet) -> None:
@@ -45,14 +37,13 @@ class VesselLog:
         model, block, start = self._model, self._block, self._block.rows
         block.make_room(len(rows))
         values, labels = block.cells, block.cells.view(np.int64)
-        block.rows = _write(rows, model.year, labels, values, start)
+        sized = model.sea.mass is not None
+        targets = fleet.business.metiers.target if sized else np.zeros(0)
+        block.rows = _write(rows.cells, rows.count, model.year, targets, values, start)
         part = slice(start, block.rows)
         self._parts.append((fleet, left, part))
         if shares := model.quota.shares_of(fleet.name, labels[_NUMBER, part]):
             values[_QUOTA_SHARE, part] = sum(shares.values()) / len(shares)
-        if model.sea.mass is not None:
-            targets = fleet.business.metiers.target
-            values[_TARGET, part] = targets.take(labels[_METIER, part], mode="clip")
 
     def __bool__(self) -> bool:
         return bool(self._parts)
@@ -64,7 +55,7 @@ class VesselLog:
             "year": labels[_YEAR],
             "fleet": repeated([fleet.name for fleet, *_ in self._parts], sizes),
             "vessel": labels[_NUMBER],
-            **dict(zip(_WRITTEN, values, strict=False)),
+            **dict(zip((*_COPIED, "profit", "cash"), values, strict=False)),
             "left": np.repeat([left for _, left, _ in self._parts], sizes),
             "quota_share": values[_QUOTA_SHARE],
         }
@@ -78,16 +69,31 @@ class VesselLog:
 
 
 @kernel
-def _write(rows: Rows, year: int, labels: Ints, values: Floats, start: int) -> int:
-    """Write from column `start` on, and give the next free one."""
-    n = np.uint64(start)
-    for unit in rows:
-        if unit.capacity_years > 0 or unit.subsidy > 0:
-            labels[_YEAR, n] = year
-            labels[_NUMBER, n], labels[_METIER, n] = unit.number, unit.metier
-            values[0, n], values[1, n], values[2, n] = unit.cost_factor, unit.skill, unit.effort
-            values[3, n], values[4, n], values[5, n] = unit.catch, unit.revenue, unit.cost
-            values[6, n], values[7, n] = unit.quota_cost, profit(unit)
-            values[8, n] = unit.cash + profit(unit)
-            n += np.uint64(1)
-    return int(n)
+def _write(cells: Floats, count: int, year: int, targets: Floats, out: Floats, free: int) -> int:
+    """Write from place `free` on, a run of units at a time, and give the next free place."""
+    present, paid, profit = cells[at.CAPACITY_YEARS], cells[at.SUBSIDY], profits(cells, count)
+    first = 0
+    while first < count:
+        end = first
+        while end < count and (present[end] > 0 or paid[end] > 0):  # not an entrant yet to fish
+            end += 1
+        run, place = slice(first, end), slice(free, free + end - first)
+        for column, source in enumerate(_SOURCES):
+            _copy(cells[source, run], out[column, place])
+        _copy(cells[at.NUMBER, run], out[_NUMBER, place])
+        _copy(profit[run], out[_PROFIT, place])
+        _copy(cells[at.CASH, run] + profit[run], out[_CASH, place])
+        out[_YEAR, place].view(np.int64)[:] = year
+        if len(targets):
+            for i, metier in enumerate(cells[at.METIER, run].view(np.int64)):
+                out[_TARGET, free + i] = targets[min(metier, len(targets) - 1)]
+        first, free = end + 1, free + end - first
+    return free
+
+
+@kernel
+def _copy(source: Floats, into: Floats) -> None:
+    """Zeros are there already, and a page that is left alone costs nothing."""
+    if source.view(np.int64).any():
+        for i in range(len(source)):  # numba's own assignment of slices does not vectorize
+            into[i] = source[i]

@@ -31,5 +31,5 @@ class Block:
 
 def repeated(names: Sequence[str], counts: Sequence[int]) -> np.ndarray:
     """A column of names. `np.repeat` takes three times as long over objects."""
-    longest = {name: np.full(max(counts), name, object) for name in set(names)}
+    longest = {name: np.array([name], object).repeat(max(counts)) for name in set(names)}
     return np.concatenate([longest[n][:count] for n, count in zip(names, counts, strict=True)])
