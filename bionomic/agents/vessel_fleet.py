@@ -118,10 +118,11 @@ class VesselFleet(Fleet):
         if not behavior.invests:
             return
         best = self._best_metier()
-        standing = rows["income"] - rows["outlay"]
+        income, outlay = rows["income"], rows["outlay"]
+        standing = income - outlay
         if len(rows):
-            last = [standing.argmin()]
-            growth = behavior.growth(rows["income"][last], rows["outlay"][last], dt)
+            last = slice(weakest := int(standing.argmin()), weakest + 1)
+            growth = behavior.growth(income[last].copy(), outlay[last].copy(), dt)
         else:
             growth = behavior.growth(*self._prospect(best), dt)
         assert growth is not None
@@ -219,4 +220,4 @@ class VesselFleet(Fleet):
 def _lowest(standing: Floats, count: int) -> Ints:
     if count >= len(standing):
         return np.arange(len(standing))
-    return np.argpartition(standing, count)[:count]
+    return standing.argpartition(count)[:count]

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _COPIED = ("cost_factor", "skill", "effort", "catch", "revenue", "cost", "quota_cost")
 _SOURCES = tuple(map(FIELDS.index, _COPIED))
 _PROFIT, _CASH, _QUOTA_SHARE, _YEAR, _NUMBER, _TARGET = range(len(_COPIED), len(_COPIED) + 6)
+_NO_TARGETS = np.zeros(0)
 
 
 class VesselLog:
@@ -36,14 +37,14 @@ class VesselLog:
     def _add(self, fleet: VesselFleet, rows: Rows, left: bool) -> None:
         model, block, start = self._model, self._block, self._block.rows
         block.make_room(len(rows))
-        values, labels = block.cells, block.cells.view(np.int64)
-        sized = model.sea.mass is not None
-        targets = fleet.business.metiers.target if sized else np.zeros(0)
-        block.rows = _write(rows.cells, rows.count, model.year, targets, values, start)
+        targets = _NO_TARGETS if model.sea.mass is None else fleet.business.metiers.target
+        block.rows = _write(rows.cells, rows.count, model.year, targets, block.cells, start)
         part = slice(start, block.rows)
         self._parts.append((fleet, left, part))
-        if shares := model.quota.shares_of(fleet.name, labels[_NUMBER, part]):
-            values[_QUOTA_SHARE, part] = sum(shares.values()) / len(shares)
+        if model.quota.limits:
+            numbers = block.cells[_NUMBER, part].view(np.int64)
+            if shares := model.quota.shares_of(fleet.name, numbers):
+                block.cells[_QUOTA_SHARE, part] = sum(shares.values()) / len(shares)
 
     def __bool__(self) -> bool:
         return bool(self._parts)
@@ -72,18 +73,20 @@ class VesselLog:
 def _write(cells: Floats, count: int, year: int, targets: Floats, out: Floats, free: int) -> int:
     """Write from place `free` on, a run of units at a time, and give the next free place."""
     present, paid, profit = cells[at.CAPACITY_YEARS], cells[at.SUBSIDY], profits(cells, count)
+    waiting = np.flatnonzero((present[:count] == 0) & (paid[:count] == 0))  # entrants yet to fish
     first = 0
-    while first < count:
-        end = first
-        while end < count and (present[end] > 0 or paid[end] > 0):  # not an entrant yet to fish
-            end += 1
+    for end in np.append(waiting, count):
+        if end == first:
+            first += 1
+            continue
         run, place = slice(first, end), slice(free, free + end - first)
         for column, source in enumerate(_SOURCES):
             _copy(cells[source, run], out[column, place])
         _copy(cells[at.NUMBER, run], out[_NUMBER, place])
-        _copy(profit[run], out[_PROFIT, place])
-        _copy(cells[at.CASH, run] + profit[run], out[_CASH, place])
-        out[_YEAR, place].view(np.int64)[:] = year
+        cash, gain, years = cells[at.CASH, run], profit[run], out[_YEAR, place].view(np.int64)
+        cash_out, gain_out = out[_CASH, place], out[_PROFIT, place]
+        for i in range(len(gain)):
+            gain_out[i], cash_out[i], years[i] = gain[i], cash[i] + gain[i], year
         if len(targets):
             for i, metier in enumerate(cells[at.METIER, run].view(np.int64)):
                 out[_TARGET, free + i] = targets[min(metier, len(targets) - 1)]
@@ -94,6 +97,9 @@ def _write(cells: Floats, count: int, year: int, targets: Floats, out: Floats, f
 @kernel
 def _copy(source: Floats, into: Floats) -> None:
     """Zeros are there already, and a page that is left alone costs nothing."""
-    if source.view(np.int64).any():
+    bits, used = source.view(np.int64), 0
+    for i in range(len(bits)):
+        used |= bits[i]
+    if used:
         for i in range(len(source)):  # numba's own assignment of slices does not vectorize
             into[i] = source[i]
