@@ -3,6 +3,7 @@ from PIL import Image
 from support import schaefer
 
 import bionomic
+from bionomic.analysis.report.regimes import rules
 
 
 def test_a_users_text_stays_text(tmp_path):
@@ -49,3 +50,7 @@ def test_the_animation_has_a_frame_for_each_year(tmp_path):
     bionomic.load("baltic-recovery").run("itq", years=3).save(tmp_path, animation=True)
     with Image.open(tmp_path / "animation.gif") as gif:
         assert gif.n_frames == 3
+
+
+def test_a_policy_may_be_given_by_its_name_alone():
+    assert rules({"policies": ["emergency-closure"]}, "", "") == ["Emergency closure."]

@@ -28,11 +28,11 @@ def rules(regime: Mapping[str, Any], money: str, mass: str) -> list[str]:
     return [_policy(policy, amounts) for policy in regime.get("policies", [])] + changes
 
 
-def _policy(policy: Mapping[str, Any], amounts: Mapping[str, tuple[str, str]]) -> str:
+def _policy(policy: Mapping[str, Any] | str, amounts: Mapping[str, tuple[str, str]]) -> str:
     """`amounts` has the main key of some types of policy, with its unit."""
-    rest = dict(policy)
+    rest: dict[str, Any] = {"type": policy} if isinstance(policy, str) else dict(policy)
+    key, unit = amounts.get(rest["type"], ("", ""))
     words = rest.pop("type").replace("-", " ").capitalize()
-    key, unit = amounts.get(policy["type"], ("", ""))
     if key in rest:
         amount = rest.pop(key)
         parts = amount.items() if isinstance(amount, Mapping) else [("", amount)]
