@@ -202,6 +202,8 @@ class Fleet(mesa.Agent):
         rows, settings = self.units.rows, self.business.settings
         growth = settings.behavior.growth(rows["income"], rows["outlay"], dt)
         if growth is not None:
+            if getattr(growth, "shape", None) != (rows.count,):  # the kernel checks no bounds
+                growth = np.broadcast_to(growth, rows.count)
             floor = settings.behavior.floor * self._start
             unit_kernels.grow(rows["capacity"], growth, settings.depreciation * dt, floor)
 

@@ -29,11 +29,7 @@ class Regulator:
     def set_rules(self, stocks: Floats) -> None:
         """Survey the stocks (a row of biomass, and one of spawning biomass), and set the rules."""
         setup, names = self._model.setup, self._model.sea.stocks
-        estimates = self._survey.report(stocks, setup.observation)
-        if not setup.policies and self._open_access:
-            return
-        self._open_access = not setup.policies
-        biomass, spawning = estimates.tolist()
+        biomass, spawning = self._survey.report(stocks, setup.observation).tolist()
         last_limits = {limit.key: limit.amount for limit in self.rules.catch_limits}
         self.seen = Observation(
             self._model.year,
@@ -41,6 +37,9 @@ class Regulator:
             dict(zip(names, spawning, strict=True)),
             last_limits,
         )
+        if not setup.policies and self._open_access:
+            return
+        self._open_access = not setup.policies
         self.rules = rules = setup.rules_from(self.seen)
         individual = any(limit.key.allocation == "individual" for limit in rules.catch_limits)
         self.limits_entry = bool(rules.licenses) or individual

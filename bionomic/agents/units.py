@@ -52,6 +52,10 @@ class Rows:
     def blank(cls, count: int) -> "Rows":
         return cls(np.zeros((len(FIELDS), count)))
 
+    def __reduce__(self) -> tuple[type["Rows"], tuple[Floats, int]]:
+        """Without the views in `_fields`: a copy of one would no longer be a view."""
+        return Rows, (self.cells, self.count)
+
     def __len__(self) -> int:
         return self.count
 

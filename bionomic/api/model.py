@@ -1,5 +1,6 @@
 """`Model`: one run as a Mesa model, to step by hand or give to `batch_run`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -39,10 +40,10 @@ class Model(FisheryModel):
         self.datacollector = mesa.DataCollector(
             {
                 "year": "year",
-                "biomass": lambda model: sum(model.biomass.values()),
-                "vessels": lambda model: sum(fleet.count for fleet in model.fleets),
-                "catch": lambda model: sum(fleet.last_year["catch"] for fleet in model.fleets),
-                "rent": lambda model: sum(fleet.last_year["rent"] for fleet in model.fleets),
+                "biomass": _biomass,
+                "vessels": _vessels,
+                "catch": partial(_total, account="catch"),
+                "rent": partial(_total, account="rent"),
             }
         )
         self._collected_start = False
@@ -62,3 +63,15 @@ class Model(FisheryModel):
         study = self._study.changed({"years": self.year})
         record = Record.of(study, [(self.regime, self.replicate, tables_of(self))])
         return Results(add_rent_share(record, study))
+
+
+def _biomass(model: Model) -> float:
+    return sum(model.biomass.values())
+
+
+def _vessels(model: Model) -> float:
+    return sum(fleet.count for fleet in model.fleets)
+
+
+def _total(model: Model, account: str) -> float:
+    return sum(fleet.last_year[account] for fleet in model.fleets)

@@ -82,3 +82,12 @@ def test_in_a_derby_the_others_fish_on():
     share, _ = race(np.ones(2), use, np.ones(2), never, np.array([[1.0, 2.0]]), everyone)
     # The first stock closes at 1/4, when half of the second is left for one vessel.
     assert share == approx([0.25, 0.75])
+
+
+def test_where_the_price_stops_at_the_fine_all_break_the_limit_alike():
+    """The second vessel is marginal on the second stock, so the responses differ in who fishes."""
+    use, margin = np.array([[4.0, 0.0], [4.0, 2.0]]), np.array([9.0, 9.0])
+    escape = np.array([[1.0, np.inf], [1.0, np.inf]])
+    share, over, prices = clear(np.ones(2), use, margin, escape, np.array([3.0, 1.0]))
+    assert share == approx([1, 0.5]) and prices == approx([1, 2.5])
+    assert over[:, 0] == approx([0.5, 0.5])  # 6 are caught, and 3 allowed

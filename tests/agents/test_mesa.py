@@ -1,6 +1,8 @@
 """The model as Mesa's users meet it."""
 
+import copy
 import gc
+import pickle
 import weakref
 
 import mesa
@@ -77,3 +79,17 @@ def test_vessels_move_to_the_best_target():
     changes = {"fleets.fleet.effort": 1.0, "fleets.fleet.vessels": {"count": 300}}
     last = bionomic.load("size-spectrum", changes).run("landing-tax", years=150).summary.iloc[0]
     assert last.rent > 0.9 * 16.39e-4
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda model: pickle.loads(pickle.dumps(model))])
+@pytest.mark.parametrize(
+    "case", ["baltic open-access", "baltic-recovery itq", "size-spectrum derby"]
+)
+def test_a_copy_made_in_mid_run_ends_as_the_original_does(case, clone):
+    model = bionomic.Model(*case.split(), years=8)
+    for _ in range(3):
+        model.step()
+    twin = clone(model)
+    for one in (model, twin):
+        one.run_model()
+    pd.testing.assert_frame_equal(twin.results().fleets, model.results().fleets)

@@ -22,6 +22,8 @@ class Adaptive(Behavior):
     floor: ClassVar[float] = 1e-6
 
     def growth(self, income: Floats, outlay: Floats, dt: float) -> Floats:
+        if len(income) != len(outlay):  # the kernel checks no bounds
+            income, outlay = map(np.copy, np.broadcast_arrays(income, outlay))
         growth = np.empty(len(income))
         _grow(income, outlay, self.speed, self.loss_factor, growth)
         return growth

@@ -4,7 +4,6 @@ import numpy as np
 
 from bionomic.agents.behaviors.base import Behavior
 from bionomic.base.arrays import Floats
-from bionomic.base.jit import kernel
 from bionomic.base.settings import NonNegative
 
 
@@ -18,13 +17,7 @@ class Investment(Behavior):
     """Capacity lost a year per unit of loss. Default: as `entry`."""
 
     def growth(self, income: Floats, outlay: Floats, dt: float) -> Floats:
-        growth, exit_rate = np.empty(len(income)), self.entry if self.exit is None else self.exit
-        _grow(income, outlay, self.entry * dt, exit_rate * dt, growth)
-        return growth
-
-
-@kernel
-def _grow(income: Floats, outlay: Floats, entry: float, exit: float, growth: Floats) -> None:
-    for i in range(len(income)):
-        profit = income[i] - outlay[i]
-        growth[i] = (entry if profit >= 0 else exit) * profit
+        profit = income - outlay
+        if self.exit is None or self.exit == self.entry:
+            return self.entry * dt * profit
+        return np.where(profit >= 0, self.entry * dt, self.exit * dt) * profit

@@ -28,6 +28,7 @@ def clear(
         return np.where(bound, share, wish), np.zeros_like(use), np.array([price])
     bids = Bids(wish * bound, by_limit, margin, np.ascontiguousarray(escape.T))
     share, over, prices = _several_limits(bids, allowance)
+    _share_evasion(share, over, bids)
     return np.where(bound, share, wish), over.T, prices
 
 
@@ -48,6 +49,17 @@ def _merit_order(
     level = ~ahead & (bid >= price * (1 - _TIE))
     ration = (allowance - demand[ahead].sum()) / max(demand[level].sum(), 1e-300)
     return wish * (ahead + level * min(max(ration, 0), 1)), price
+
+
+def _share_evasion(share: Floats, over: Floats, bids: Bids) -> None:
+    """Units whose way out costs the same take it alike, since else rounding would pick them."""
+    for q in np.flatnonzero(over.any(axis=1)):
+        caught = share * bids.use[q]
+        # The dearest way out that is taken is the one at which the lease price may have stopped.
+        dearest = bids.escape[q, over[q] > 0].max()
+        alike = (np.abs(bids.escape[q] - dearest) <= _TIE * dearest) & (caught > 0)
+        if alike.any():
+            over[q, alike] = np.average(over[q, alike], weights=caught[alike])
 
 
 def _several_limits(bids: Bids, allowance: Floats) -> tuple[Floats, Floats, Floats]:
