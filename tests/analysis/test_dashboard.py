@@ -13,6 +13,7 @@ import bionomic
 from bionomic.analysis.dashboard.board import Board
 from bionomic.analysis.dashboard.canvas import View
 from bionomic.analysis.dashboard.landmarks import Surveyor, solve
+from bionomic.analysis.dashboard.levers import read_number
 from bionomic.analysis.dashboard.play import Play
 from bionomic.scenarios.bundled import bundled
 from bionomic.scenarios.running import tables_of
@@ -189,3 +190,33 @@ def test_the_marks_are_schaefers_equilibria_and_follow_the_slider():
 
 def test_a_refused_equilibrium_gives_its_reason():
     assert "single vessels" in solve(Study.load("choke-species"), "discards", None)[2]
+
+
+def test_a_quota_can_be_lifted_and_brought_back(tmp_path):
+    play = Play(schaefer()._study)
+    for limit in (10, None, 20, None):
+        move(play, 0, "Quota", limit)
+        assert lever(play, 0, "Quota").value == limit
+        play.step()
+    side = play.sides[0]
+    free = [0.001 * side.vessels[year] * side.biomass[year][0] for year in (1, 3)]  # q·V·x
+    assert side.flows["catch"] == approx([10, free[0], 20, free[1]])
+    assert_run_repeats(play, tmp_path)
+
+
+@pytest.mark.parametrize(("value", "why"), [(1e308, "million times"), (None, "needs a number")])
+def test_a_tax_that_is_huge_or_missing_keeps_the_run(value, why):
+    play = advance(Play(schaefer(TAX)._study), 1)
+    assert why in faults(lambda: move(play, 0, "Landing tax", value))
+    assert advance(play, 1).year == 2 and not play.moves
+
+
+def test_typed_numbers():
+    assert [read_number(text) for text in ("150,000", "1e3", " None", "")] == [
+        15e4,
+        1e3,
+        None,
+        None,
+    ]
+    for text in ("0,125", "1,5"):  # a decimal comma must not be read as thousands
+        assert "not a number" in faults(lambda text=text: read_number(text))

@@ -108,6 +108,9 @@ def test_a_user_plays_moves_a_slider_and_downloads(browser, tmp_path):
         tax = right.locator(".lever").first
         tax.locator(".v-slider").click()  # half way to 1.2, the round number above cod's price
         expect(tax.locator(".v-text-field input")).to_have_value("0.6")
+        for key, shown in (("ArrowRight", "0.606"), ("ArrowLeft", "0.6")):
+            tax.get_by_role("slider").press(key)
+            expect(tax.locator(".v-text-field input")).to_have_value(shown)
         for typed, why in (("-1", "stays as it was"), ("lots", "not a number")):
             tax.locator(".v-text-field input").fill(typed)
             page.keyboard.press("Enter")
@@ -118,9 +121,9 @@ def test_a_user_plays_moves_a_slider_and_downloads(browser, tmp_path):
         picture = page.get_by_alt_text("Fleet size").get_attribute("src")
         press(page, "▶")
         expect(year).to_have_text(re.compile(r"Year \d\d+ of"))
-        tax.locator(".v-text-field input").fill("0.7")  # also while it plays
+        tax.locator(".v-text-field input").fill("0.72")  # also while it plays
         page.keyboard.press("Enter")
-        expect(tax.get_by_role("slider")).to_have_attribute("aria-valuenow", "0.7")
+        expect(tax.get_by_role("slider")).to_have_attribute("aria-valuenow", "0.72")
         press(page, "❚❚")
         expect(page.get_by_role("button", name="Step", exact=True)).to_be_enabled()
         vessels = [int(side.locator(".number b").nth(1).inner_text()) for side in (left, right)]

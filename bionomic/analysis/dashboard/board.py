@@ -91,10 +91,10 @@ def _numbers(side: Side, view: View) -> dict[str, str]:
     setup = side.coming
     name = "biomass" if view.stock is None else setup.sea.stocks[view.stock]
     share = view.biomass(side.biomass[-1]) / (view.biomass(side.unfished) or float("nan"))
-    whole = len(side.harbors) == len(setup.fleets)
+    vessels = side.vessels[-1]
     return {
         f"{name}, of unfished": percent(share),
-        "vessels": f"{side.vessels[-1]:,.0f}" if whole else number(side.vessels[-1]),
+        side.counted: f"{vessels:,.0f}" if side.counted == "vessels" else number(vessels),
         labelled("catch", setup.units.mass, True): _last(side.flows["catch"]),
         labelled("rent", setup.units.money, True): _last(side.flows["rent"]),
     }

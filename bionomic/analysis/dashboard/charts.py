@@ -87,26 +87,30 @@ class _OverTime(_Paths):
 class Stocks(_OverTime):
     def __init__(self, play: Play) -> None:
         super().__init__(play)
-        self._unfished = self.ax.axhline(0, color="0.5", linewidth=0.8, linestyle=(0, (1, 3)))
-        self.ax.annotate(
-            "unfished", (1, 1), xycoords=self._unfished, ha="right", va="bottom", c="0.4", size=8
-        )
+        self._unfished = [
+            self.ax.axhline(0, linewidth=0.8, linestyle=(0, (1, 3))) for _ in range(2)
+        ]
+        for line in self._unfished:
+            self.ax.annotate("unfished", (1, 1), xycoords=line, ha="right", va="bottom", size=8)
 
     def series(self, side: Side, view: View) -> Sequence[float]:
         return view.biomass(side.biomass)
 
     def update(self, view: View) -> None:
-        unfished = view.biomass(self.play.sides[0].unfished)
+        unfished = [view.biomass(side.unfished) for side in self.play.sides]
         if anew := self.other_stock(view):
-            self._unfished.set_ydata([unfished, unfished])
+            alike = bool(np.isclose(unfished[0], unfished[1], atol=0))
+            for n, (line, word) in enumerate(zip(self._unfished, self.ax.texts, strict=True)):
+                line.set(ydata=[unfished[n]] * 2, color="0.5" if alike else self.color(n))
+                word.set(color=line.get_color(), visible=not (alike and n))
             self.name(f"Biomass of {self.stock_name(view)}", labelled("biomass", self.units.mass))
-        self.plot(view, [unfished], anew)
+        self.plot(view, unfished, anew)
 
 
 class Fleets(_OverTime):
     def __init__(self, play: Play) -> None:
         super().__init__(play)
-        self.name("Fleet size", "vessels")
+        self.name("Fleet size", max((side.counted for side in play.sides), key=len))
 
     def series(self, side: Side, view: View) -> Sequence[float]:
         return side.vessels

@@ -7,7 +7,6 @@ import solara
 from reacton.ipyvue import use_event
 
 from bionomic.analysis.dashboard.levers import Lever, round_up
-from bionomic.base.errors import InputError
 
 
 def text(content: str, kind: str = "", tag: str = "div") -> None:
@@ -31,12 +30,13 @@ def menu(name: str, items: Sequence[str], chosen: str, on_choice: Callable[[str]
 @solara.component
 def LeverSlider(lever: Lever, disabled: bool, on_value: Callable[[str | float], None]) -> None:
     """A slider and a box to type in. Both act once let go, so that a drag is a single change."""
+    notch = round_up(lever.top / 200)
     with v.Html(tag="div", class_="lever"):
         text(lever.label, "name")
         slider = v.Slider(
             value=lever.top if lever.value is None else lever.value,
             max=lever.top,
-            step=0,
+            step=notch if notch >= 1e-6 else 0,  # Vuetify misreads a step with an exponent
             disabled=disabled,
             dense=True,
             hide_details=True,
@@ -52,17 +52,9 @@ def LeverSlider(lever: Lever, disabled: bool, on_value: Callable[[str | float], 
             hide_details=True,
             attributes={"aria-label": lever.label},
         )
-    use_event(slider, "change", lambda _, __, value: on_value(_on_notch(value, lever.top)))
+    use_event(slider, "change", lambda _, __, value: on_value(_on_notch(value, notch)))
     use_event(box, "change", lambda _, __, typed: on_value(typed or ""))
 
 
-def _on_notch(value: float, top: float) -> float:
-    notch = round_up(top / 200)
+def _on_notch(value: float, notch: float) -> float:
     return float(f"{round(value / notch) * notch:.10g}")
-
-
-def read_number(typed: str | float) -> float:
-    try:
-        return float(typed)
-    except ValueError:
-        raise InputError(f"{typed!r} is not a number; write it like 1500 or 0.25") from None

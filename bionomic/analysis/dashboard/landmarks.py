@@ -7,6 +7,8 @@ import threading
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from bionomic.agents.behaviors.nash import Nash
 from bionomic.agents.setup import Setup
 from bionomic.analysis.dashboard.side import in_force
@@ -78,10 +80,11 @@ def solve(study: Study, regime: str, at: str | None) -> tuple[tuple[float, ...],
 
     setup = in_force(study.timeline(regime), study.base.years - 1)
     try:
-        if at is None:
-            found = equilibrium(setup, _own_kind(setup))
-        else:
-            found = equilibrium(setup.model_copy(update={"policies": []}), at)
+        with np.errstate(all="ignore"):  # the page says what came of it
+            if at is None:
+                found = equilibrium(setup, _own_kind(setup))
+            else:
+                found = equilibrium(setup.model_copy(update={"policies": []}), at)
     except BionomicError as error:
         return (), 0.0, str(error).removesuffix("; use `run`").removesuffix("; use `run` to see")
     effort = sum(fleet["effort"] for fleet in found["fleets"].values())

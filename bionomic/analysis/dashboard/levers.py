@@ -1,6 +1,7 @@
 """What a slider can change: the numbers of a regime's policies, and a tax or quota it lacks."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -8,9 +9,14 @@ from bionomic.agents.policies.base import Policy
 from bionomic.agents.policies.output_control import OutputControl
 from bionomic.agents.setup import Setup
 from bionomic.analysis.comparison import labelled
+from bionomic.base import limits
+from bionomic.base.errors import InputError
 from bionomic.scenarios.keys import join
 
+NEVER = limits.YEARS
+"""The `start` of a limit that has been lifted."""
 _PER_CATCH, _PER_EFFORT = "{money} per {mass}", "{money} per vessel-year"
+_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _FIELDS = {  # name, unit, and the slider's end where the number has a natural one
     ("landing-tax", "rate"): ("Landing tax", _PER_CATCH, None),
     ("effort-tax", "rate"): ("Effort tax", _PER_EFFORT, None),
@@ -38,13 +44,35 @@ class Lever(NamedTuple):
     """Its dotted key; for a policy that is not there yet, that of the field within it."""
     label: str
     value: float | None
-    """None for a quota that is not there yet."""
+    """None for a limit that is not there yet, or has been lifted."""
     top: float
     """Where its slider ends. A larger value can be typed."""
     adds: str | None = None
     """The type of policy that moving it brings in."""
     over: bool = False
     """Whether its policy has ended."""
+
+    def changes(self, key: str, value: float | None, year: int) -> dict[str, float]:
+        """The keys that give it this value from `year` on. `key` is its whole dotted key."""
+        policy, _, field = key.rpartition(".")
+        if value is None and (field != "limit" or policy.count(".") > 1):
+            raise InputError("it needs a number")
+        if value is None:
+            return {f"{policy}.start": NEVER}
+        if 1e6 * self.top < value < math.inf:  # sums of it could overflow, which would end the run
+            raise InputError(f"{value:g} is over a million times the end of its slider")
+        return {key: value} | ({f"{policy}.start": year} if self.value is None else {})
+
+
+def read_number(typed: str | float) -> float | None:
+    """A number as the page writes one, or None for nothing or "none"."""
+    text = str(typed).strip()
+    if text.lower() in ("", "none"):
+        return None
+    try:
+        return float(text.replace(",", "") if _GROUPED.fullmatch(text) else text)
+    except ValueError:
+        raise InputError(f"{typed!r} is not a number; write it like 1500 or 0.25") from None
 
 
 def levers(setup: Setup, first: Setup, year: int, catch: float) -> list[Lever]:
@@ -55,10 +83,14 @@ def levers(setup: Setup, first: Setup, year: int, catch: float) -> list[Lever]:
         for path, value in _numbers(policy):
             over = not policy.in_force(max(year, policy.start))
             label = _label(setup, policy.type, path[0], [*path[1:], *(policy.fleets or ())])
-            label += ", ended" if over else f", from year {policy.start}" * (policy.start > year)
-            top = _top(setup, policy.type, path[0], before.get(path, 0), catch)
+            lifted = policy.start == NEVER and path == ("limit",)
+            later = policy.start > year and not lifted
+            label += ", ended" if over else f", from year {policy.start}" * later
+            top = max(
+                _top(setup, policy.type, path[0], before.get(path, 0), catch), round_up(value)
+            )
             key = join("policies", index, *path)
-            found.append(Lever(key, label, value, max(top, round_up(value)), over=over))
+            found.append(Lever(key, label, None if lifted else value, top, over=over))
     for kind, field, start in _lacking(setup):
         label, top = _label(setup, kind, field, []), _top(setup, kind, field, 0, catch)
         found.append(Lever(field, label, start, top, adds=kind))

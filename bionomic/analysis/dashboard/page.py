@@ -13,9 +13,9 @@ from mesa.visualization.utils import force_update, update_counter
 from bionomic.analysis.dashboard import server
 from bionomic.analysis.dashboard.board import Board, Frame, Picture
 from bionomic.analysis.dashboard.canvas import View
-from bionomic.analysis.dashboard.controls import LeverSlider, menu, read_number, text
+from bionomic.analysis.dashboard.controls import LeverSlider, menu, text
 from bionomic.analysis.dashboard.landmarks import REFERENCES, Landmark
-from bionomic.analysis.dashboard.levers import Lever
+from bionomic.analysis.dashboard.levers import Lever, read_number
 from bionomic.analysis.dashboard.play import Play
 from bionomic.analysis.figures.style import pen
 from bionomic.base.errors import BionomicError, InputError
@@ -197,7 +197,9 @@ def _notes(play: Play, study: Study, landmarks: Sequence[Landmark], solving: boo
     if solving:
         yield "Solving for the equilibria…"
     yield from dict.fromkeys(
-        f"No mark for {REFERENCES[mark.at] if mark.at else mark.regime}: {mark.problem}."
+        f"No mark for {REFERENCES[mark.at] if mark.at else mark.regime}: {mark.problem}.".replace(
+            "`", "'"
+        )
         for mark in landmarks
         if mark.problem
     )

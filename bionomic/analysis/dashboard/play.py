@@ -67,7 +67,7 @@ class Play:
                     return
             self.year += 1
 
-    def move(self, index: int, lever: Lever, value: float) -> None:
+    def move(self, index: int, lever: Lever, value: float | None) -> None:
         """Change a lever of one side from the coming year on. An InputError changes nothing."""
         with self.lock:
             if value == lever.value:
@@ -87,7 +87,7 @@ class Play:
             self.study = study
             self.moves.append((index, self.year))
 
-    def _with_move(self, side: Side, lever: Lever, value: float) -> Document:
+    def _with_move(self, side: Side, lever: Lever, value: float | None) -> Document:
         """The side's regime with an event of this year, and any policy that the lever brings in."""
         regime, key = self.study.document["regimes"][side.name], lever.key
         if lever.adds:
@@ -95,7 +95,7 @@ class Play:
             policy = {"type": lever.adds, key: value, "start": self.year}
             regime = regime | {"policies": [*regime.get("policies", []), policy]}
             key = f"policies.{len(side.coming.policies)}.{key}"
-        events, changes = list(regime.get("events", [])), {key: value}
+        events, changes = list(regime.get("events", [])), lever.changes(key, value, self.year)
         own = len(self.unchanged.regimes[side.name].events)
         if len(events) > own and events[-1]["year"] == self.year:
             changes = events.pop()["set"] | changes

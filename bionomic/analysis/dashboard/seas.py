@@ -100,7 +100,7 @@ class Web(Panel):
             f"{name}{gap}{percent(share)}" for name, share in zip(sea.stocks, shares, strict=True)
         ]
         for fleet in fleets:
-            effort = fleet.last_year["effort"]
+            effort = fleet.last_year["effort"] if side.model.year else fleet.capacity
             texts.append(f"{fleet.name}\neffort {effort:{',.0f' if effort >= 100 else '.3g'}}")
         for name, text in zip(self._names, texts, strict=False):
             name.set_text(plain(text))
