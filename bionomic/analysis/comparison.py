@@ -50,10 +50,19 @@ def price_unit(money: str, mass: str) -> str:
 
 
 def fleet_size(record: "Record", fleet: str | None = None) -> str:
-    """What the column `vessels` counts. A continuous fleet's effort may have any unit."""
+    """What the column `vessels` counts."""
     fleets = record.document.get("fleets", {})
     chosen = [fleets.get(fleet, {})] if fleet else fleets.values()
-    return "vessels" if all("vessels" in one for one in chosen) else "vessels, or units of effort"
+    return size_label(all("vessels" in one for one in chosen))
+
+
+def size_label(whole_vessels: bool) -> str:
+    """A continuous fleet's effort may have any unit."""
+    return "vessels" if whole_vessels else "vessels, or units of effort"
+
+
+def effort_label(whole_vessels: bool) -> str:
+    return "effort (full-time vessels)" if whole_vessels else "units of effort"
 
 
 class _Measure(NamedTuple):

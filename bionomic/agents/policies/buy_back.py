@@ -1,15 +1,12 @@
 """Paying vessels to leave."""
 
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from pydantic import model_validator
 
 from bionomic.agents.policies.base import Policy
 from bionomic.agents.rules import BuyBack, Observation, Rules
 from bionomic.base.settings import NonNegative, Positive, Share
-
-if TYPE_CHECKING:
-    pass
 
 
 class VesselBuyBack(Policy):

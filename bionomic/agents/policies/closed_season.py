@@ -1,14 +1,11 @@
 """A part of the year with no fishing."""
 
-from typing import TYPE_CHECKING, Annotated, ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
 from bionomic.agents.policies.base import Policy
 from bionomic.agents.rules import Observation, Rules
-
-if TYPE_CHECKING:
-    pass
 
 
 class ClosedSeason(Policy):

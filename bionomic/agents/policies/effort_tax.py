@@ -1,13 +1,8 @@
 """A tax on time spent fishing."""
 
-from typing import TYPE_CHECKING
-
 from bionomic.agents.policies.base import Policy
 from bionomic.agents.rules import Observation, Rules
 from bionomic.base.settings import NonNegative
-
-if TYPE_CHECKING:
-    pass
 
 
 class EffortTax(Policy):

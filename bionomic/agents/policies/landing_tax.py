@@ -1,13 +1,10 @@
 """A tax on what is landed."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from bionomic.agents.policies.base import Policy
 from bionomic.agents.rules import Observation, Rules
 from bionomic.base.settings import PerStock, by_stock
-
-if TYPE_CHECKING:
-    pass
 
 
 class LandingTax(Policy):

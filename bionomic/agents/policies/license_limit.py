@@ -1,13 +1,10 @@
 """A limit on the number of vessels."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from bionomic.agents.policies.base import Policy
 from bionomic.agents.rules import Cap, Observation, Rules
 from bionomic.base.settings import NonNegative
-
-if TYPE_CHECKING:
-    pass
 
 
 class LicenseLimit(Policy):

@@ -1,13 +1,8 @@
 """A fixed catch limit."""
 
-from typing import TYPE_CHECKING
-
 from bionomic.agents.policies.output_control import OutputControl
 from bionomic.agents.rules import Observation, QuotaKey
 from bionomic.base.settings import PerStock
-
-if TYPE_CHECKING:
-    pass
 
 
 class Quota(OutputControl):

@@ -4,7 +4,7 @@ import base64
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from bionomic.analysis.comparison import labelled, number, percent
+from bionomic.analysis.comparison import labelled, number, percent, size_label
 from bionomic.analysis.dashboard import charts
 from bionomic.analysis.dashboard.canvas import Panel, View, drawing
 from bionomic.analysis.dashboard.levers import Lever
@@ -94,7 +94,7 @@ def _numbers(side: Side, view: View) -> dict[str, str]:
     vessels = side.vessels[-1]
     return {
         f"{name}, of unfished": percent(share),
-        side.counted: f"{vessels:,.0f}" if side.counted == "vessels" else number(vessels),
+        size_label(side.whole): f"{vessels:,.0f}" if side.whole else number(vessels),
         labelled("catch", setup.units.mass, True): _last(side.flows["catch"]),
         labelled("rent", setup.units.money, True): _last(side.flows["rent"]),
     }

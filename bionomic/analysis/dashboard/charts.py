@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from bionomic.analysis.comparison import labelled
+from bionomic.analysis.comparison import effort_label, labelled, size_label
 from bionomic.analysis.dashboard.canvas import Panel, View
 from bionomic.analysis.dashboard.landmarks import REFERENCES, Landmark
 from bionomic.analysis.dashboard.play import Play
@@ -110,7 +110,7 @@ class Stocks(_OverTime):
 class Fleets(_OverTime):
     def __init__(self, play: Play) -> None:
         super().__init__(play)
-        self.name("Fleet size", max((side.counted for side in play.sides), key=len))
+        self.name("Fleet size", size_label(all(side.whole for side in play.sides)))
 
     def series(self, side: Side, view: View) -> Sequence[float]:
         return side.vessels
@@ -136,7 +136,8 @@ class PhasePlane(_Paths):
     def update(self, view: View) -> None:
         if anew := self.other_stock(view):
             x_label = labelled(f"biomass of {self.stock_name(view)}", self.units.mass)
-            label(self.ax, "Phase plane", x_label, "effort (full-time vessels)")
+            y_label = effort_label(all(side.whole for side in self.play.sides))
+            label(self.ax, "Phase plane", x_label, y_label)
             self.ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
         found = [mark for mark in view.landmarks if not mark.problem]
         if anew := anew or found != self._marked:

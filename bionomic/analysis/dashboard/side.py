@@ -44,9 +44,8 @@ class Side:
             for one in self._first.deployments()
         )
         self._note_state()
-        whole = len(self.harbors) == len(model.fleets)
-        self.counted = "vessels" if whole else "vessels, or units of effort"
-        """What `vessels` counts. A continuous fleet's effort may have any unit."""
+        self.whole = len(self.harbors) == len(model.fleets)
+        """Whether all its fleets are of whole vessels."""
 
     def step(self) -> None:
         """Play one year."""

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from bionomic.analysis.comparison import fleet_size, labelled, price_unit
+from bionomic.analysis.comparison import effort_label, fleet_size, labelled, price_unit
 from bionomic.analysis.figures.style import axes, label, legend, pen, plain
 from bionomic.base.arrays import Floats
 from bionomic.base.errors import InputError, unknown
@@ -164,5 +164,5 @@ def phase_plane(record: Record, ax: Axes | None = None, stock: str | None = None
         )
     legend(ax)
     x_label = labelled(f"biomass of {_whole(rows, 'stock', 'all stocks')}", record.unit("mass"))
-    y_label = "effort (full-time vessels)" if fleet_size(record) == "vessels" else "units of effort"
+    y_label = effort_label(fleet_size(record) == "vessels")
     return label(ax, "Stock and effort, from start ○ to end ●", x_label, y_label)
