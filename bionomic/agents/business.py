@@ -77,3 +77,9 @@ class Business:
         if not (damage and terms.damage_tax):
             return terms.effort_tax
         return terms.effort_tax + terms.damage_tax * damage.scale * effort ** (damage.exponent - 1)
+
+    def outlay(self, season: float, effort: float) -> float:
+        """An average unit's yearly cost and levies, per unit of capacity; `unit_cost` apart."""
+        settings = self.settings
+        cost = settings.cost * (settings.fixed_share + (1 - settings.fixed_share) * season)
+        return cost + season * (self.effort_tax(effort) - self.terms.subsidy)

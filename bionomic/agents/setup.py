@@ -96,6 +96,11 @@ class Setup(Settings):
         """The ecosystem as built, shared by all runs. Take a copy before changing it."""
         return self.ecosystem.sea
 
+    @property
+    def unfished_biomass(self) -> Floats:
+        """Each stock's, with no fishing."""
+        return self.sea.measures(self.sea.unfished)[0]
+
     @cached_property
     def first_state(self) -> Floats:
         """The state of the sea in year 0."""

@@ -162,11 +162,9 @@ class VesselFleet(Fleet):
 
     def _prospect(self, metier: int) -> tuple[Floats, Floats]:
         """The income and outlay that an average first vessel could expect."""
-        settings, terms = self.settings, self.business.terms
-        season = terms.season * (not self.model.quota.shuts_out(self))
-        levy = self.business.effort_tax(self.size) - terms.subsidy
-        cost = settings.cost * (settings.fixed_share + (1 - settings.fixed_share) * season)
-        return season * self._net_takings()[[metier]], np.array([cost + season * levy])
+        season = self.business.terms.season * (not self.model.quota.shuts_out(self))
+        outlay = self.business.outlay(season, self.size)
+        return season * self._net_takings()[[metier]], np.array([outlay])
 
     def _wear_out(self, dt: float) -> None:
         self._worn += self.settings.depreciation * dt * self.count

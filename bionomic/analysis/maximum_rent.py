@@ -11,6 +11,7 @@ from bionomic.base.errors import BionomicError
 from bionomic.scenarios.record import Record
 from bionomic.scenarios.study import Study
 from bionomic.scenarios.summary import final_years
+from bionomic.scenarios.timeline import in_force
 
 _MOST_GEARS = 8
 
@@ -20,7 +21,7 @@ def add_rent_share(record: Record, study: Study) -> Record:
     summary, traits, known = record.tables["summary"], _best_traits(record), {}
     most = []
     for regime in record.regimes:
-        setup = [one for year, one in study.timelines[regime].items() if year < one.years][-1]
+        setup = in_force(study.timelines[regime], study.base.years - 1)
         economics = [
             {k: v for k, v in fleet if k not in ("behavior", "effort", "vessels")}
             for fleet in setup.fleets.values()

@@ -91,7 +91,7 @@ def tables_of(model: "FisheryModel") -> RunTables:
 
 
 def _references(setup: Setup) -> tuple[np.ndarray, np.ndarray]:
-    unfished = setup.sea.measures(setup.sea.unfished)[0]
+    unfished = setup.unfished_biomass
     shares = [stock.limit for stock in Stocks(setup.sea.stocks, setup.stocks).settings]
     return unfished, unfished * shares
 

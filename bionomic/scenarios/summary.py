@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bionomic.base.arrays import Columns
+from bionomic.base.arrays import Columns, Floats
 from bionomic.ecosystem.base import EXTINCT
 
 if TYPE_CHECKING:
@@ -18,6 +18,11 @@ _WITH_INTERVAL = ("catch", "vessels", "rent", "npv", "net_value", "vs_unfished")
 
 def final_years(years: int) -> int:
     return max(1, years // 10)
+
+
+def discount_factors(rate: float, years: int) -> Floats:
+    """What each year counts for in a present value."""
+    return (1 + rate) ** -np.arange(years, dtype=float)
 
 
 def outcome(tables: Mapping[str, Columns], discount_rate: float) -> dict[str, Any]:
@@ -40,7 +45,7 @@ def outcome(tables: Mapping[str, Columns], discount_rate: float) -> dict[str, An
         )
         return _share(np.nansum(values), np.isfinite(values).sum())
 
-    discount = (1 + discount_rate) ** -np.arange(years, dtype=float)
+    discount = discount_factors(discount_rate, years)
     rent, catch = yearly(fleets, "rent"), yearly(stocks, "catch")
     net_value = rent - yearly(fleets, "damage") + yearly(stocks, "nonmarket_value")
     public = final(fleets, "tax") + final(fleets, "fines") + final(quota, "auction_revenue")

@@ -54,6 +54,11 @@ def timeline(
     return setups
 
 
+def in_force(setups: Timeline, year: int) -> Setup:
+    """The setup that holds in a year."""
+    return setups[max(start for start in setups if start <= year)]
+
+
 def _fixed_keys(changes: dict[str, Any], year: int) -> Iterator[Fault]:
     for key in changes:
         if set(split(key)[:1]) & FOR_ALL_REGIMES or (year and _ONLY_AT_THE_START.match(key)):

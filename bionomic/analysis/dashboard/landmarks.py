@@ -11,9 +11,9 @@ import numpy as np
 
 from bionomic.agents.behaviors.nash import Nash
 from bionomic.agents.setup import Setup
-from bionomic.analysis.dashboard.side import in_force
 from bionomic.base.errors import BionomicError
 from bionomic.scenarios.study import Study
+from bionomic.scenarios.timeline import in_force
 from bionomic.scenarios.workers_local import follow_parent
 
 REFERENCES = {"open-access": "open access", "msy": "MSY", "mey": "MEY"}

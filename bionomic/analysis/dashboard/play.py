@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from bionomic.analysis.dashboard.levers import Lever
-from bionomic.analysis.dashboard.side import Side, in_force
+from bionomic.analysis.dashboard.side import Side
 from bionomic.base.errors import BionomicError, InputError
 from bionomic.base.table import Table
 from bionomic.scenarios.files import write_scenario
 from bionomic.scenarios.keys import Document
 from bionomic.scenarios.study import Study
+from bionomic.scenarios.timeline import in_force
 
 
 class Play:

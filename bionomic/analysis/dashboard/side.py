@@ -10,7 +10,7 @@ from bionomic.agents.setup import Setup
 from bionomic.analysis.dashboard.levers import Lever, levers
 from bionomic.analysis.figures.details import MOST_DOTS
 from bionomic.base.arrays import Floats, Ints
-from bionomic.scenarios.timeline import Timeline
+from bionomic.scenarios.timeline import Timeline, in_force
 
 
 class Harbor(NamedTuple):
@@ -31,7 +31,7 @@ class Side:
         """`first` is the setup of year 0 before any slider moved, from which their ranges come."""
         self.name, self._first = name, first or timeline[0]
         self.model = model = FisheryModel(timeline)
-        self.unfished = self._first.sea.measures(self._first.sea.unfished)[0]
+        self.unfished = self._first.unfished_biomass
         self.sized = model.sea.mass is not None
         self.biomass: list[list[float]] = []
         self.vessels: list[float] = []
@@ -103,7 +103,3 @@ class Side:
         old, stayed = np.isin(numbers, before.numbers), np.isin(before.numbers, numbers)
         dots[old, 1] -= before.cash[stayed]
         return Harbor(numbers, cash, dots, dots[~old], before.dots[~stayed])
-
-
-def in_force(timeline: Timeline, year: int) -> Setup:
-    return timeline[max(start for start in timeline if start <= year)]

@@ -26,8 +26,7 @@ def stability(eigenvalues: np.ndarray) -> str:
 
 
 def alive(run: LongRun, biomass: Floats) -> Bools:
-    sea = run.setup.sea
-    return biomass > EXTINCT * sea.measures(sea.unfished)[0]
+    return biomass > EXTINCT * run.setup.unfished_biomass
 
 
 def describe(run: LongRun, deployments: Sequence[Deployment]) -> dict[str, Any]:

@@ -48,9 +48,9 @@ def joint_eigenvalues(run: LongRun, deployments: Sequence[Deployment]) -> np.nda
 
 def _entry_speed(one: Deployment, dt: float) -> float:
     """A step's growth in capacity per unit of profit on a unit of effort, on the side of entry."""
-    fleet, settings = one.business, one.business.settings
-    outlay = settings.cost * (settings.fixed_share + (1 - settings.fixed_share) * one.season)
-    outlay += one.season * (fleet.effort_tax(float(one.effort.sum())) - fleet.terms.subsidy)
+    outlay = one.business.outlay(one.season, float(one.effort.sum()))
     gain = 1e-6 * (abs(outlay) or 1.0)
-    growth = settings.behavior.growth(np.array([outlay + gain]), np.array([outlay]), dt)
+    growth = one.business.settings.behavior.growth(
+        np.array([outlay + gain]), np.array([outlay]), dt
+    )
     return 0.0 if growth is None else float(growth[0]) / gain * one.season

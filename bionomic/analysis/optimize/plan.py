@@ -18,6 +18,7 @@ from bionomic.analysis.optimize.result import Optimum
 from bionomic.base.arrays import Floats
 from bionomic.base.errors import InputError, SolverError, unknown
 from bionomic.scenarios.study import Study
+from bionomic.scenarios.summary import discount_factors
 from bionomic.scenarios.workers import Pool, Progress, Workers
 
 _TOTALS = ("npv", "net_value_npv", "catch")
@@ -66,15 +67,12 @@ class PlanSearch:
         self._most = np.where(reach > 0, max_effort or _MOST_MORTALITY * reach, 0.0)
         self._usual = np.minimum(_USUAL_MORTALITY * reach / len(reach), self._most / 2)
         self._scale = np.where(reach > 0, self._most, 1.0)
-        unfished, self._first = (
-            setup.sea.measures(setup.sea.unfished)[0],
-            sea.measures(course.start)[0],
-        )
+        unfished, self._first = setup.unfished_biomass, sea.measures(course.start)[0]
         shares = checked_floors(floors, sea.stocks)
         self._least = np.tile(unfished * [shares.get(s, 0) for s in sea.stocks], (setup.years, 1))
         if restore:
             self._least[-1] = np.maximum(self._least[-1], self._first)
-        discount = (1 + setup.discount_rate) ** -np.arange(setup.years, dtype=float)
+        discount = discount_factors(setup.discount_rate, setup.years)
         self._weights = np.column_stack([discount, discount, np.full(setup.years, 1 / setup.years)])
 
     def _setup(self) -> Setup:

@@ -1,13 +1,12 @@
 """Ravensbeck, Hoff and Frost (2016): the best 40-year plans (figures 6 and 7)."""
 
-import numpy as np
-
 from bionomic.analysis.equilibria import equilibrium
 from bionomic.analysis.figures.style import label, new_figure, pen, share_legend
 from bionomic.analysis.optimize.plan import PlanSearch
 from bionomic.analysis.reproduce.baltic import DAMAGE, MONEY
 from bionomic.analysis.reproduce.findings import Findings
 from bionomic.scenarios.study import Study
+from bionomic.scenarios.summary import discount_factors
 from bionomic.scenarios.workers import Workers
 
 _YEARS, _MOST_VESSELS = 40, 400
@@ -21,7 +20,7 @@ def reproduce() -> Findings:
         ).run(Workers())
         for aim, starts in (("npv", 7), ("net-value", 1))
     )
-    annuity = ((1 + study.base.discount_rate) ** -np.arange(_YEARS)).sum()
+    annuity = discount_factors(study.base.discount_rate, _YEARS).sum()
     constant = annuity * equilibrium(study.base, "mey")["rent"]
     found.compare("40 years of constant effort: present profit", None, constant)
     note = "the paper says only that pulses beat constant effort"

@@ -99,7 +99,7 @@ def _solved(study: Study, regime: str, at: str) -> Row:
     row["extinct"] = "; ".join(found["extinct"])
     for measure in ("effort", "vessels", "revenue", "profit"):
         row[measure] = sum(fleet[measure] for fleet in found["fleets"].values())
-    unfished = setup.sea.measures(setup.sea.unfished)[0].tolist()
+    unfished = setup.unfished_biomass.tolist()
     for (name, biomass), most in zip(found["stocks"].items(), unfished, strict=True):
         row[f"biomass_{name}"] = biomass
         row[f"vs_unfished_{name}"] = biomass / most if most else None
