@@ -10,15 +10,17 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    GetJsonSchemaHandler,
     TypeAdapter,
     ValidationError,
     ValidationInfo,
     WrapValidator,
     model_validator,
 )
-from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
+from pydantic_core import CoreSchema, ErrorDetails, InitErrorDetails, PydanticCustomError
 
 from bionomic.base.errors import Fault, InputError, unknown
+from bionomic.base.field_docs import field_docs
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -40,9 +42,17 @@ _WORDING = {
 class Settings(BaseModel):
     """A table of a scenario file. A field's docstring is its entry in the scenario reference."""
 
-    model_config = ConfigDict(
-        **_STRICT, extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(**_STRICT, extra="forbid", frozen=True, defer_build=True)
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: CoreSchema, handler: GetJsonSchemaHandler) -> Any:
+        # pydantic's own `use_attribute_docstrings` would read the source at every start.
+        schema, docs = handler(core), field_docs(cls)
+        properties = handler.resolve_ref_schema(schema)["properties"]
+        for name, field in cls.model_fields.items():
+            if name in docs and (field.alias or name) in properties:
+                properties[field.alias or name].setdefault("description", docs[name])
+        return schema
 
     @model_validator(mode="wrap")
     @classmethod
