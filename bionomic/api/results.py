@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bionomic.analysis.show.figures.animation import animate
-from bionomic.analysis.show.figures.fonts import font_warnings
 from bionomic.analysis.show.outlook import outlook_frame
-from bionomic.analysis.show.report.html import report_html, table_html
-from bionomic.analysis.show.workbook import write_workbook
-from bionomic.api.plots import Plots
 from bionomic.api.scenario import Scenario
 from bionomic.scenarios import folder
 from bionomic.scenarios.record import Record
+
+if TYPE_CHECKING:
+    from bionomic.api.plots import Plots
 
 
 def open_results(path: str | Path) -> "Results":
@@ -58,11 +57,15 @@ class Results:
         return Scenario(self._record.document)
 
     @property
-    def plot(self) -> Plots:
+    def plot(self) -> "Plots":
         """`plot()` gives an overview, and `plot.stocks(ax)` and its like one figure each."""
+        from bionomic.api.plots import Plots
+
         return Plots(self._record)
 
     def _repr_html_(self) -> str:
+        from bionomic.analysis.show.report.html import table_html
+
         return table_html(self._record)
 
     def in_years(self, years: Sequence[int] | None = None) -> pd.DataFrame:
@@ -81,6 +84,9 @@ class Results:
 
         `report_years` are by default a near, a middle and the last one. `xlsx` adds a workbook.
         """
+        from bionomic.analysis.show.figures.fonts import font_warnings
+        from bionomic.analysis.show.report.html import report_html
+
         years = self._record.calendar.chosen(report_years)
         self._record.warn(*font_warnings(self._record.names()))
         facts = {"seed": self._record.document["seed"], "warnings": self.warnings}
@@ -88,8 +94,12 @@ class Results:
             self._record.write(scratch)
             (scratch / "report.html").write_text(report_html(self._record, years), encoding="utf-8")
             if xlsx:
+                from bionomic.analysis.show.workbook import write_workbook
+
                 write_workbook(self._record, years, scratch / "results.xlsx")
             if animation:
+                from bionomic.analysis.show.figures.animation import animate
+
                 animate(self._record, scratch / "animation.gif")
         return Path(path)
 

@@ -76,11 +76,12 @@ class Scenario:
         progress: Callable[[int], None] | None = None,
         vessel_class: "type[Vessel] | None" = None,
     ) -> "Results":
+        runs = run_all(study, workers, progress, vessel_class)
+        # Only now, since Mesa's import searches all modules that were loaded before it.
         from bionomic.analysis.solve.maximum_rent import add_rent_share
         from bionomic.api.results import Results
         from bionomic.scenarios.record import Record
 
-        runs = run_all(study, workers, progress, vessel_class)
         return Results(add_rent_share(Record.of(study, runs), study))
 
     def equilibrium(

@@ -40,7 +40,7 @@ def processes(jobs: int, shared: Any) -> Iterator[_Processes]:
     method = _start_method()
     jobs = min(jobs, 61) if sys.platform == "win32" else jobs  # it can wait for no more
     if method == "fork":
-        for module in ("numba", "bionomic.agents.model"):
+        for module in ("bionomic.agents.model", "numba"):
             import_module(module)
     executor = ProcessPoolExecutor(jobs, multiprocessing.get_context(method), _begin, (shared,))
     workers, kills = executor._processes, _kills_for_memory()
