@@ -68,7 +68,7 @@ def main() -> None:
     # Matplotlib does well without a writable home, but would say so at length in every run.
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     # Importing the libraries makes many objects and no garbage; searching them takes 0.5 s.
-    gc.set_threshold(30_000, 5, 5)
+    gc.set_threshold(30_000, 50, 10)
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a letter of some name
         sys.stdout.reconfigure(errors="backslashreplace")
