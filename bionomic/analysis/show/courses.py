@@ -30,24 +30,32 @@ class Course(NamedTuple):
     per_year: bool = False
 
 
-def totals(record: Record, rows: pd.DataFrame, column: str) -> Iterator[tuple[int, str, Floats]]:
-    """Each regime's place, name, and the column's sums by replicate and year; NaN without rows."""
+def totals(
+    record: Record, rows: pd.DataFrame, column: str, missing: float = np.nan
+) -> Iterator[tuple[int, str, Floats]]:
+    """Each regime's place, name, and the column's sums by replicate and year; NaN without rows.
+
+    An empty cell counts as `missing`.
+    """
     years = record.document["years"]
+    codes, names = rows["regime"].array.factorize()
+    code_of = {name: code for code, name in enumerate(names)}
+    cells = rows["replicate"].to_numpy(int) * years + rows["year"].to_numpy(int)
+    values = rows[column].to_numpy(float, na_value=missing)
     for index, regime in enumerate(record.regimes):
-        mine = rows[rows["regime"] == regime]
-        if len(mine):
-            replicate = mine["replicate"].to_numpy() - mine["replicate"].min()
-            cell, size = replicate * years + mine["year"].to_numpy(), (replicate.max() + 1) * years
+        if regime in code_of:
+            mine = codes == code_of[regime]
+            cell = cells[mine] - cells[mine].min() // years * years
+            size = (cell.max() // years + 1) * years
             sums = np.where(
-                np.bincount(cell, minlength=size), np.bincount(cell, mine[column], size), np.nan
+                np.bincount(cell, minlength=size), np.bincount(cell, values[mine], size), np.nan
             )
             yield index, regime, sums.reshape(-1, years)
 
 
 def summed(record: Record, rows: pd.DataFrame, column: str) -> ByRegime:
     """As `totals`, with 0 for a regime that has no such rows."""
-    rows = rows[["regime", "replicate", "year", column]].fillna({column: 0})
-    found = {regime: values for _, regime, values in totals(record, rows, column)}
+    found = {regime: values for _, regime, values in totals(record, rows, column, missing=0.0)}
     nothing = np.zeros((record.tables["outcomes"]["replicate"].nunique(), record.calendar.years))
     return {regime: found.get(regime, nothing) for regime in record.regimes}
 
@@ -58,7 +66,7 @@ def has(rows: pd.DataFrame, column: str) -> bool:
 
 
 def has_money(record: Record) -> bool:
-    return bool(record.tables["fleets"][["revenue", "cost"]].to_numpy().any())
+    return any(record.tables["fleets"][column].to_numpy().any() for column in ("revenue", "cost"))
 
 
 def courses(record: Record) -> list[Course]:
