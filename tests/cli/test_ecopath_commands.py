@@ -53,7 +53,7 @@ def test_gains_are_held_against_the_base_year():
 
 def test_no_names_overlap_in_a_web_of_74_groups():
     figure = food_web.web(settings_of(published("tampa-bay.eiixml")).sea.graph, 0.15)
-    with laid_out(figure):
+    with laid_out(figure, dpi=100):
         boxes = [text.get_window_extent() for text in figure.axes[0].texts]
     assert len(boxes) == 74 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
     assert max(box.x1 for box in boxes) < figure.bbox.x1

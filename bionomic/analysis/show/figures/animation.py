@@ -8,7 +8,6 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -54,9 +53,7 @@ def _moving_panels(record: Record) -> dict[pages.Panel, Callable[[Record, Axes],
 
 def _frames(figure: Figure, moves: list, years: np.ndarray) -> Iterator[Image.Image]:
     """Axes and text are drawn once, and only what moves is drawn again."""
-    canvas = FigureCanvasAgg(figure)
-    figure.set_dpi(100)
-    with laid_out(figure):
+    with laid_out(figure, dpi=100) as canvas:
         for artist, _ in moves:
             artist.set_visible(False)
         canvas.draw()

@@ -32,7 +32,8 @@ def compose(record: Record, panels: Sequence[Panel], columns: int = 2) -> Figure
 
 def _grid(panels: int, columns: int) -> tuple[Figure, list[Axes]]:
     columns = min(columns, panels)
-    return new_figure(panels, columns, (_WIDTH / columns, 3.1 if columns < 3 else 2.2))
+    size = _WIDTH / columns, 3.1 if columns < 3 else 2.2
+    return new_figure(panels, columns, size, one_legend=True)
 
 
 def _columns(panels: int) -> int:
@@ -106,11 +107,11 @@ def _spread(record: Record) -> Chapter:
     shown = [stock, *(known[key] for key in _WITH_SPREAD if key in known)]
     regimes = record.regimes[:_MOST_COLUMNS]
     width = len(regimes)
-    figure, grid = new_figure(len(shown) * width, width, (_WIDTH / width, 1.8))
+    figure, grid = new_figure(len(shown) * width, width, (_WIDTH / width, 1.8), one_legend=True)
     for place, ax in enumerate(grid):
         row, column = divmod(place, width)
         ax.sharey(grid[row * width])
-        series.course(record, ax, shown[row], regimes[column]).legend().remove()
+        series.course(record, ax, shown[row], regimes[column])
         name = ax.get_title("left") + (f"\n({ax.get_ylabel()})" if ax.get_ylabel() else "")
         ax.set_title("" if row else plain(regimes[column]), loc="left", y=1, fontsize=10)
         ax.set(xlabel="", ylabel="" if column else name)

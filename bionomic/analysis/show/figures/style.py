@@ -7,10 +7,21 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import hsv_to_rgb, to_hex
 from matplotlib.figure import Figure
-from matplotlib.ticker import AutoLocator, Formatter, MaxNLocator, ScalarFormatter
+from matplotlib.ticker import (
+    AutoLocator,
+    FixedFormatter,
+    FixedLocator,
+    Formatter,
+    MaxNLocator,
+    ScalarFormatter,
+)
+from matplotlib.transforms import Bbox, ScaledTranslation
 
 from bionomic.analysis.show.figures.fonts import cover
 from bionomic.scenarios.calendar import holds_year
@@ -68,6 +79,9 @@ def pen(index: int) -> dict[str, Any]:
 
 
 class _Figure(Figure):
+    one_legend = False
+    """Whether `share_legend` will follow, so that the panels need none."""
+
     def draw(self, renderer: Any) -> None:
         cover(self)
         super().draw(renderer)
@@ -80,13 +94,19 @@ class _Figure(Figure):
 
 
 def new_figure(
-    panels: int = 1, columns: int = 2, size: tuple[float, float] = (4.6, 3.1)
+    panels: int = 1,
+    columns: int = 2,
+    size: tuple[float, float] = (4.6, 3.1),
+    one_legend: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure with this many panels, each of `size` inches."""
+    """A figure with this many panels, each of `size` inches. With `one_legend` they get no legends
+    of their own.
+    """
     columns = min(columns, panels)
     rows = -(-panels // columns)
     with mpl.rc_context(_STYLE):
         figure = _Figure((size[0] * columns, size[1] * rows), layout="constrained")
+        figure.one_legend = one_legend
         return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(panels)]
 
 
@@ -132,21 +152,48 @@ class Numbers(Formatter):
 
 def legend(ax: Axes, **options: Any) -> None:
     """A legend whose lines are long enough to show their dashes."""
-    if ax.get_legend_handles_labels()[0]:
+    if not getattr(ax.figure, "one_legend", False) and ax.get_legend_handles_labels()[0]:
         cover(ax.legend(**{"frameon": False, "fontsize": 9, "handlelength": 2.8} | options))
 
 
 @contextmanager
-def laid_out(figure: Figure) -> Iterator[None]:
-    """Fix the layout for the drawing within, which then needs no trial pass."""
+def laid_out(figure: Figure, dpi: float) -> Iterator[FigureCanvasAgg]:
+    """Fix the limits and the layout, and give the canvas to draw on, with no trial pass."""
+    figure.set_dpi(dpi)
+    canvas = FigureCanvasAgg(figure)  # it remembers the size of each text
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the table shows such names in full
+        for ax in figure.axes:
+            for axis in (ax.xaxis, ax.yaxis):
+                # Those of `label`. Other ticks may go by the panel's size, which is not yet known.
+                if type(axis.get_major_locator()) is MaxNLocator:
+                    _fix_ticks(axis)
+                    _fix_name(ax, axis)
         cover(figure)
         if engine := figure.get_layout_engine():
             engine.execute(figure)
         with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
             figure.set_layout_engine(None)
-        yield
+        yield canvas
+
+
+def _fix_ticks(axis: Axis) -> None:
+    """Choose the ticks once, and make none that lie out of sight."""
+    places = np.asarray(axis.get_majorticklocs())
+    words = np.array(axis.get_major_formatter().format_ticks(list(places)))
+    low, high = sorted(axis.get_view_interval())
+    seen = abs(places - (low + high) / 2) <= (high - low) * (0.5 + 1e-10)
+    axis.set_major_locator(FixedLocator(places[seen].tolist()))
+    axis.set_major_formatter(FixedFormatter(words[seen].tolist()))
+
+
+def _fix_name(ax: Axes, axis: Axis) -> None:
+    """Put it below or left of the numbers, which matplotlib would measure again at every pass."""
+    all_of_it = Bbox.union([ax.bbox, *(n.get_window_extent() for n in axis.get_majorticklabels())])
+    left, down = (all_of_it.p0 - ax.bbox.p0) / ax.figure.dpi - axis.labelpad / 72
+    x, y, inches = (0.5, 0, (0, down)) if axis is ax.xaxis else (0, 0.5, (left, 0))
+    aside = ScaledTranslation(inches[0], inches[1], ax.figure.dpi_scale_trans)
+    axis.set_label_coords(x, y, ax.transAxes + aside)
 
 
 def share_legend(figure: Figure) -> None:

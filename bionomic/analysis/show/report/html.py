@@ -26,6 +26,8 @@ _TEMPLATES = Environment(
 _MOST_COLUMNS = 6
 """More regimes than this would not fit a page, and go on in a further table."""
 _MOST_LOSSES = 8
+_DPI = 100
+"""At this, a figure is as many pixels wide as the report's text."""
 _OPEN, _CLOSE = "\ue000", "\ue001"
 """Private characters, which hold a regime's place in a sentence while that is escaped."""
 
@@ -120,7 +122,6 @@ def _table(record: Record) -> dict[str, Any]:
 
 def _png(figure: Figure) -> str:
     data = io.BytesIO()
-    figure.set_dpi(130)  # text that is measured at the size it is drawn in is measured only once
-    with laid_out(figure):
-        figure.savefig(data, format="png", dpi="figure", metadata={"Software": None})
+    with laid_out(figure, _DPI) as canvas:
+        canvas.print_png(data, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return base64.b64encode(data.getvalue()).decode()
