@@ -6,7 +6,7 @@ given proportions, and on the effort isocline stocks keep those in which the two
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -82,7 +82,9 @@ class _Plane:
         mix = np.array([efforts[one.economy.name] * (np.max(one.share) > 0) for one in self._given])
         if not (total := mix.sum()) > 0:
             raise InputError("no fleet fishes")
-        self._mix = mix / total
+        seasons = [np.max(one.share) or 1 for one in self._given]
+        self._capacity = mix / total / seasons
+        """Of each fleet, for one unit of all effort."""
         self._settled: dict[float, Outcome] = {}
         rules = problem.run.rules
         self.has_edge = not (
@@ -103,8 +105,8 @@ class _Plane:
 
     def deployed(self, effort: float) -> list[Deployment]:
         return [
-            one._replace(capacity=np.array([share * effort / (np.max(one.share) or 1)]))
-            for one, share in zip(self._given, self._mix, strict=True)
+            one._replace(capacity=np.array([capacity * effort]))
+            for one, capacity in zip(self._given, self._capacity, strict=True)
         ]
 
     def settled(self, effort: float) -> Outcome:
@@ -150,6 +152,7 @@ class _Plane:
         with np.errstate(all="ignore"):
             most = np.clip(np.nanmax(unfished / biomass), 1.1, 1e3)
 
+        @cache  # the searches meet at their ends
         def room(size: float, effort: float) -> float:
             return self.room(effort, self.fishery.outcome(self.deployed(effort), size * state))
 
