@@ -1,5 +1,6 @@
 """`Model`: one run as a Mesa model, to step by hand or give to `batch_run`."""
 
+from copy import deepcopy
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -80,7 +81,7 @@ class Model(FisheryModel):
         if not self.year:
             raise BionomicError("there are no results before the first step")
         study = self._study.changed({"years": self.year})
-        record = Record.of(study, [(self.regime, self.replicate, tables_of(self))])
+        record = Record.of(study, [(self.regime, self.replicate, deepcopy(tables_of(self)))])
         return Results(add_rent_share(record, study))
 
 

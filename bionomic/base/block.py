@@ -1,6 +1,8 @@
 """The numbers of a long table, written once, in their place."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,16 +31,18 @@ class Block:
         return self.cells[:, : self.rows]
 
 
-class Labels(np.ndarray):
-    """A long column of few names. Its `runs` let a table be built without reading each entry."""
+@dataclass(frozen=True)
+class Labels:
+    """A long column of few names: each name so many times. It is spelt out only if asked."""
 
-    runs: tuple[Sequence[str], Sequence[int]]
+    names: Sequence[str]
+    counts: Sequence[int]
 
+    def __len__(self) -> int:
+        return sum(self.counts)
 
-def repeated(names: Sequence[str], counts: Sequence[int]) -> Labels:
-    """Each name so many times. `np.repeat` takes three times as long over objects."""
-    longest = {name: np.array([name], object).repeat(max(counts)) for name in set(names)}
-    parts = [longest[name][:count] for name, count in zip(names, counts, strict=True)]
-    column = np.concatenate(parts).view(Labels)
-    column.runs = names, counts
-    return column
+    def __iter__(self) -> Iterator[str]:
+        return iter(np.asarray(self))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.names, dtype or object).repeat(self.counts)

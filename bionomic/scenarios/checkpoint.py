@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from bionomic.base.block import Labels
 from bionomic.base.errors import Fault, InputError
 from bionomic.base.table import Table
 from bionomic.base.version import __version__
@@ -133,6 +134,8 @@ def _pieces(value: Any) -> Iterator[bytes]:
 def _packed(value: Any) -> Any:
     if isinstance(value, bytes):
         return {_BYTES: base64.b64encode(value).decode()}
+    if isinstance(value, Labels):
+        value = np.asarray(value)
     if not isinstance(value, np.ndarray):
         return _content(value)
     data = value.tolist() if value.dtype == object else base64.b64encode(value.tobytes()).decode()

@@ -9,8 +9,9 @@ import pandas as pd
 from bionomic.base.errors import Fault, InputError, listed
 from bionomic.scenarios import files, folder, tables
 from bionomic.scenarios.calendar import Calendar
+from bionomic.scenarios.frames import gather, rows_of
 from bionomic.scenarios.keys import Document
-from bionomic.scenarios.running import RunTables, gather
+from bionomic.scenarios.running import RunTables
 from bionomic.scenarios.study import Study
 from bionomic.scenarios.summary import outcome, summarize
 
@@ -43,18 +44,22 @@ class Record:
     def of(cls, study: Study, runs: Iterable[tuple[str, int, RunTables]]) -> "Record":
         """From (regime, replicate, tables) runs.
 
-        A run warns by a table `warnings`, with the columns `year` and `text`.
+        A run warns by a table `warnings`, with the columns `year` and `text`. The record may
+        share memory with the runs' tables.
         """
         runs, base, calendar = list(runs), study.base, study.calendar
-        outcomes = pd.DataFrame(
+        outcomes = [
             {"regime": regime, "replicate": replicate}
             | outcome(columns, base.discount_rate, calendar)
             for regime, replicate, columns in runs
-        )
+        ]
         resolved = {
             key: getattr(base, key) for key in ("years", "seed", "replicates", "discount_rate")
         }
-        frames = {"summary": summarize(outcomes, calendar), "outcomes": outcomes}
+        frames = {
+            "summary": rows_of(summarize(outcomes, calendar), ("regime", "extinct")),
+            "outcomes": rows_of(outcomes, ("regime", "replicate")),
+        }
         frames |= {name: calendar.dated(table) for name, table in gather(runs).items()}
         record = cls(study.document | resolved, frames, study.warnings())
         record.warn(*_lost_unfished(study, frames["stocks"]))

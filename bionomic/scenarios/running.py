@@ -1,13 +1,10 @@
-"""Run a study's regimes and replicates, and gather their tables."""
+"""Run a study's regimes and replicates."""
 
-from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bionomic.agents.economics.stocks import Stocks
-from bionomic.agents.setup import Setup
 from bionomic.base import memory
 from bionomic.base.arrays import Columns
 from bionomic.base.errors import BionomicError, InputError
@@ -15,8 +12,6 @@ from bionomic.scenarios.study import Study
 from bionomic.scenarios.workers import Progress, Workers
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from bionomic.agents.fleets.vessel import Vessel
     from bionomic.agents.model import FisheryModel
 
@@ -90,51 +85,8 @@ def tables_of(model: "FisheryModel") -> RunTables:
     """A model's record so far, with each stock's unfished biomass and risk limit."""
     tables = model.recorder.tables()
     if tables:
-        unfished, limit = _references(model.timeline[0])
-        tables["stocks"] |= {
-            "unfished": np.tile(unfished, model.year),
-            "limit": np.tile(limit, model.year),
-        }
+        setup, stocks = model.timeline[0], tables["stocks"]
+        unfished = setup.unfished_biomass
+        shares = [stock.limit for stock in Stocks(setup.sea.stocks, setup.stocks).settings]
+        stocks["unfished"], stocks["limit"] = np.tile([unfished, unfished * shares], model.year)
     return tables
-
-
-def _references(setup: Setup) -> tuple[np.ndarray, np.ndarray]:
-    unfished = setup.unfished_biomass
-    shares = [stock.limit for stock in Stocks(setup.sea.stocks, setup.stocks).settings]
-    return unfished, unfished * shares
-
-
-def gather(runs: Iterable[tuple[str, int, RunTables]]) -> dict[str, "pd.DataFrame"]:
-    """Stack the tables of (regime, replicate, tables) runs, in the order given."""
-    import pandas as pd
-
-    parts: dict[str, list[tuple[str, int, Columns]]] = {}
-    for regime, replicate, tables in runs:
-        for name, columns in tables.items():
-            parts.setdefault(name, []).append((regime, replicate, columns))
-    return {name: pd.DataFrame(_stacked(of_table), copy=False) for name, of_table in parts.items()}
-
-
-def _stacked(parts: list[tuple[str, int, Columns]]) -> dict[str, Any]:
-    """Join arrays, since a DataFrame for each run would cost more than a short run does."""
-    regimes, replicates, tables = zip(*parts, strict=True)
-    sizes = [len(table["year"]) for table in tables]
-    stacked = {"regime": _texts(regimes, sizes), "replicate": np.repeat(replicates, sizes)}
-    for name in dict.fromkeys(name for table in tables for name in table):
-        pieces: list[Any] = [
-            table[name] if name in table else np.full(size, np.nan)
-            for table, size in zip(tables, sizes, strict=True)
-        ]
-        if all(hasattr(piece, "runs") for piece in pieces):
-            names, counts = zip(*(piece.runs for piece in pieces), strict=True)
-            stacked[name] = _texts(list(chain(*names)), list(chain(*counts)))
-        else:
-            stacked[name] = np.concatenate([np.asarray(piece) for piece in pieces])
-    return stacked
-
-
-def _texts(names: Sequence[str], counts: Sequence[int]) -> Any:
-    """Each name so many times, in the type that this version of pandas gives to text."""
-    import pandas as pd
-
-    return pd.Index(names).repeat(counts).values

@@ -1,7 +1,8 @@
 """The comparison of regimes. "Final" values are means over the last tenth of the run."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,6 +29,7 @@ _WITH_INTERVAL = (
     "crew_pay",
     "profit_per_vessel",
 )
+_LIVELIHOODS = ("active_vessels", "jobs", "crew_pay", "fuel", "profit", "entries", "exits")
 
 
 def final_years(years: int) -> int:
@@ -45,49 +47,53 @@ def outcome(
     """One run in a row of numbers. Those that do not apply are NaN."""
     stocks, fleets, quota = tables["stocks"], tables["fleets"], tables.get("quota")
     years = int(stocks["year"][-1]) + 1
-    late = slice(-final_years(years), None)
+    final, of_stocks = _Final(fleets, years), _Final(stocks, years)
+    of_quota = quota and _Final(quota, years)
 
-    def yearly(table: Columns | None, column: str) -> np.ndarray:
-        return (
-            np.zeros(years) if table is None else np.bincount(table["year"], table[column], years)
-        )
-
-    def final(table: Columns | None, column: str) -> float:
-        return float(yearly(table, column)[late].mean())
-
-    def final_mean(table: Columns | None, column: str) -> float:
-        values = (
-            table[column][table["year"] >= years - final_years(years)] if table else np.zeros(0)
-        )
-        return _share(np.nansum(values), np.isfinite(values).sum())
+    def yearly(table: Columns, values: Floats) -> Floats:
+        return np.bincount(table["year"], values, years)
 
     discount = discount_factors(discount_rate, years)
-    rent, catch = yearly(fleets, "rent"), yearly(stocks, "catch")
-    net_value = rent - yearly(fleets, "damage") + yearly(stocks, "nonmarket_value")
-    public = final(fleets, "tax") + final(fleets, "fines") + final(quota, "auction_revenue")
+    rent, catch = yearly(fleets, fleets["rent"]), yearly(stocks, stocks["catch"])
+    net_value = rent - yearly(fleets, fleets["damage"]) + yearly(stocks, stocks["nonmarket_value"])
+    public = final["tax"] + final["fines"] + (of_quota["auction_revenue"] if of_quota else 0)
+    surplus = _Final(tables["prices"], years)["consumer_surplus"]
     row: dict[str, Any] = {
-        "vs_unfished": _share(final(stocks, "biomass"), final(stocks, "unfished")),
-        **{
-            name: final(fleets, name)
-            for name in ("catch", "vessels", "effort", "revenue", "rent", "tax")
-        },
+        "vs_unfished": _share(of_stocks["biomass"], of_stocks["unfished"]),
+        **{name: final[name] for name in ("catch", "vessels", "effort", "revenue", "rent", "tax")},
         "npv": float(discount @ rent),
-        "profit": final(fleets, "profit"),
-        "public_revenue": public - final(fleets, "subsidy"),
-        "consumer_surplus": final(tables["prices"], "consumer_surplus"),
-        "total_surplus": final(fleets, "rent") + final(tables["prices"], "consumer_surplus"),
-        "net_value": float(net_value[late].mean()),
+        "profit": final["profit"],
+        "public_revenue": public - final["subsidy"],
+        "consumer_surplus": surplus,
+        "total_surplus": final["rent"] + surplus,
+        "net_value": final["rent"] - final["damage"] + of_stocks["nonmarket_value"],
         "net_value_npv": float(discount @ net_value),
-        "discards": final(fleets, "discards"),
-        "illegal": final(fleets, "illegal"),
-        "season": _share(final(fleets, "effort"), final(fleets, "capacity")),
-        "catch_variability": _share(np.abs(np.diff(catch)).sum(), catch[1:].sum()),
-        "gini": final_mean(quota, "gini"),
+        "discards": final["discards"],
+        "illegal": final["illegal"],
+        "season": _share(final["effort"], final["capacity"]),
+        "catch_variability": _share(np.abs(catch[1:] - catch[:-1]).sum(), catch[1:].sum()),
+        "gini": of_quota.mean("gini") if of_quota else np.nan,
     }
-    row |= _livelihoods(fleets, years)
+    row |= _livelihoods(fleets, final)
     if "large_biomass" in stocks:
-        row["large_fish"] = _share(final(stocks, "large_biomass"), final(stocks, "biomass"))
+        row["large_fish"] = _share(of_stocks["large_biomass"], of_stocks["biomass"])
     return row | _fate_of_stocks(stocks, years, calendar)
+
+
+class _Final:
+    """A table's last tenth. `final[column]` is the mean of that column's yearly totals."""
+
+    def __init__(self, table: Columns, years: int) -> None:
+        self._table, self.years = table, final_years(years)
+        self.rows = slice(table["year"].searchsorted(years - self.years), None)
+
+    def __getitem__(self, column: str) -> float:
+        return sum(self._table[column][self.rows].tolist()) / self.years
+
+    def mean(self, column: str) -> float:
+        """Over the rows that have a value."""
+        known = [value for value in self._table[column][self.rows].tolist() if value == value]
+        return _share(sum(known), len(known))
 
 
 def vessel_years(fleets: "Columns | pd.DataFrame") -> Floats:
@@ -96,24 +102,24 @@ def vessel_years(fleets: "Columns | pd.DataFrame") -> Floats:
     return np.divide(np.asarray(fleets["profit"]), each, out=count, where=np.abs(each) > 0)
 
 
-def _livelihoods(fleets: Columns, years: int) -> dict[str, float]:
+def _livelihoods(fleets: Columns, final: _Final) -> dict[str, float]:
     """Where any fleet has accounts, they are of those fleets alone."""
-    known, count = ~np.isnan(fleets["days"]), final_years(years)
-    late = (fleets["year"] >= years - count) & (known | ~known.any())
-
-    def final(values: Floats) -> float:
-        return float(np.nansum(values[late]) / count)
-
-    active = final(fleets["active_vessels"])
+    known = ~np.isnan(fleets["days"])
+    has_accounts = known.any()
+    values = {name: fleets[name] for name in _LIVELIHOODS}
+    values |= {"days": fleets["days"] * fleets["active_vessels"], "shared_by": vessel_years(fleets)}
+    late = np.array([column[final.rows] for column in values.values()])
+    counted = ~np.isnan(late) & (known[final.rows] if has_accounts else True)
+    mean = dict(zip(values, (late.sum(axis=1, where=counted) / final.years).tolist(), strict=True))
     return {
-        "active_vessels": active,
-        "days": _share(final(fleets["days"] * fleets["active_vessels"]), active * known.any()),
-        "jobs": np.nan if np.isnan(fleets["jobs"]).all() else final(fleets["jobs"]),
-        "crew_pay": final(fleets["crew_pay"]),
-        "fuel": final(fleets["fuel"]),
-        "profit_per_vessel": _share(final(fleets["profit"]), final(vessel_years(fleets))),
-        "entries": final(fleets["entries"]),
-        "exits": final(fleets["exits"]),
+        "active_vessels": mean["active_vessels"],
+        "days": _share(mean["days"], mean["active_vessels"]) if has_accounts else np.nan,
+        "jobs": np.nan if np.isnan(fleets["jobs"]).all() else mean["jobs"],
+        "crew_pay": mean["crew_pay"],
+        "fuel": mean["fuel"],
+        "profit_per_vessel": _share(mean["profit"], mean["shared_by"]),
+        "entries": mean["entries"],
+        "exits": mean["exits"],
     }
 
 
@@ -122,34 +128,42 @@ def _share(part: float, whole: float) -> float:
 
 
 def _fate_of_stocks(stocks: Columns, years: int, calendar: Calendar) -> dict[str, Any]:
-    biomass, unfished, limit = (
-        stocks[name].reshape(years, -1) for name in ("biomass", "unfished", "limit")
+    biomass, late = stocks["biomass"].reshape(years, -1), final_years(years)
+    unfished = stocks["unfished"][: biomass.shape[1]]
+    below = biomass < stocks["limit"].reshape(years, -1)
+    # A stock that is absent from the unfished sea is measured against its start.
+    gone = biomass < EXTINCT * np.where(unfished, unfished, biomass[0])
+    by_stock = (
+        unfished,
+        biomass[-late:].sum(axis=0) / late,
+        below.sum(axis=0),
+        gone.argmax(axis=0),
     )
-    below = biomass < limit
-    row: dict[str, Any] = {"risk": float(below.any(axis=1).mean())}
-    for k, name in enumerate(stocks["stock"][: biomass.shape[1]]):
-        final = float(biomass[-final_years(years) :, k].mean())
-        # A stock that is absent from the unfished sea is measured against its start.
-        gone = biomass[:, k] < EXTINCT * (unfished[0, k] or biomass[0, k])
+    row: dict[str, Any] = {"risk": int(below.any(axis=1).sum()) / years}
+    each = zip(*(values.tolist() for values in by_stock), strict=True)
+    for k, (name, (most, final, lean_years, first)) in enumerate(
+        zip(stocks["stock"], each, strict=False)
+    ):
         row[f"biomass_{name}"] = final
-        row[f"vs_unfished_{name}"] = _share(final, unfished[0, k])
-        row[f"risk_{name}"] = float(below[:, k].mean()) if unfished[0, k] else np.nan
-        row[f"extinct_year_{name}"] = float(gone.argmax()) if gone.any() else np.nan
+        row[f"vs_unfished_{name}"] = _share(final, most)
+        row[f"risk_{name}"] = lean_years / years if most else np.nan
+        row[f"extinct_year_{name}"] = float(first) if gone[first, k] else np.nan
         if calendar.first:
             row[f"extinct_calendar_year_{name}"] = row[f"extinct_year_{name}"] + calendar.first
     return row
 
 
-def summarize(outcomes: "pd.DataFrame", calendar: Calendar) -> "pd.DataFrame":
+def summarize(outcomes: Sequence[Mapping[str, Any]], calendar: Calendar) -> list[dict[str, Any]]:
     """One row a regime: medians over replicates, 90% intervals, and mean risks."""
-    import pandas as pd
-
-    measures = [name for name in outcomes if name not in ("regime", "replicate")]
-    values, regimes, rows = outcomes[measures].to_numpy(float), outcomes["regime"].to_numpy(), []
+    names = dict.fromkeys(chain(*outcomes))
+    measures = [name for name in names if name not in ("regime", "replicate")]
     stocks = [name for name in measures if name.startswith("vs_unfished_")]
-    for regime in dict.fromkeys(regimes):
-        own = values[regimes == regime]
-        runs = dict(zip(measures, own.T, strict=True))
+    by_regime: dict[str, list[list[float]]] = {}
+    for run in outcomes:
+        by_regime.setdefault(run["regime"], []).append([run.get(name, np.nan) for name in measures])
+    rows = []
+    for regime, own in by_regime.items():
+        runs = dict(zip(measures, np.transpose(own), strict=True))
         row: dict[str, Any] = {"regime": regime}
         for name, column in runs.items():
             row[name] = _over_runs(np.mean if name.split("_")[0] == "risk" else np.median, column)
@@ -158,7 +172,7 @@ def summarize(outcomes: "pd.DataFrame", calendar: Calendar) -> "pd.DataFrame":
             for end, share in zip(("low", "high"), INTERVAL, strict=True):
                 row[f"{name}_{end}"] = _over_runs(partial(np.quantile, q=share), runs[name])
         rows.append(row)
-    return pd.DataFrame(rows)
+    return rows
 
 
 def _over_runs(measure: Callable[[Floats], Any], values: Floats) -> float:

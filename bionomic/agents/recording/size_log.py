@@ -1,11 +1,13 @@
 """What is recorded only where fish have a size: catch and effort by size, and their means."""
 
+from typing import Any
+
 import numpy as np
 
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.setup import Setup
 from bionomic.base.arrays import Columns, Floats
-from bionomic.base.block import Block, repeated
+from bionomic.base.block import Block, Labels
 from bionomic.base.jit import kernel
 from bionomic.ecosystem.base import Ecosystem
 
@@ -51,49 +53,49 @@ class SizeLog:
         self.mean_size.append(size)
         self.mean_target.append(target)
         if aims and year >= self._first:
+            if aims < len(targets):  # a fleet's other gears may have no target
+                targets, effort = targets[aimed := ~np.isnan(targets)], effort[aimed]
             self._aims.append((year, fleet.name, targets, effort))
 
     def tables(self) -> dict[str, Columns]:
         tables = {"sizes": self._sizes()} if self._block.rows else {}
         return tables | ({"targets": self._targets()} if self._aims else {})
 
-    def _sizes(self) -> Columns:
+    def _sizes(self) -> dict[str, Any]:
         sea, columns = self._sea.whole, self._block.filled
         years = self._block.rows // len(sea.stock_of)
         return {
             "year": columns[_YEAR].view(np.int64),
-            "stock": repeated(sea.stocks * years, np.diff(sea.bounds).tolist() * years),
+            "stock": Labels(sea.stocks * years, np.diff(sea.bounds).tolist() * years),
             "mass": columns[_MASS],
             "biomass": columns[_BIOMASS],
             "catch": columns[_CATCH],
         }
 
-    def _targets(self) -> Columns:
+    def _targets(self) -> dict[str, Any]:
         years, fleets, targets, efforts = zip(*self._aims, strict=True)
         sizes = [len(own) for own in targets]
-        table = {
+        return {
             "year": np.repeat(years, sizes),
-            "fleet": repeated(fleets, sizes),
+            "fleet": Labels(fleets, sizes),
             "target": np.concatenate(targets),
             "effort": np.concatenate(efforts),
         }
-        blind = np.isnan(table["target"])  # a fleet's other gears may have no target
-        return {name: column[~blind] for name, column in table.items()} if blind.any() else table
 
 
 @kernel
 def _means(
     caught: Floats, per_fish: Floats, effort: Floats, targets: Floats
-) -> tuple[float, float, bool]:
-    """The mean size caught and the mean target, or NaN; and whether any métier has a target."""
+) -> tuple[float, float, int]:
+    """The mean size caught and the mean target, or NaN; and how many métiers have a target."""
     fish = sizes = density = aimed = 0.0
     for c in range(len(caught)):
         fish += per_fish[0, c] * caught[c]
         sizes += per_fish[1, c] * caught[c]
-    aims = False
+    aims = 0
     for m in range(len(targets)):
         if not np.isnan(targets[m]):
-            aims, weight = True, effort[m] * np.exp(-targets[m])  # the paper's V / e^ξ
+            aims, weight = aims + 1, effort[m] * np.exp(-targets[m])  # the paper's V / e^ξ
             density += weight
             aimed += weight * targets[m]
     return sizes / fish if fish > 0 else np.nan, aimed / density if density > 0 else np.nan, aims

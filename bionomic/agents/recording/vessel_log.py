@@ -9,7 +9,7 @@ from bionomic.agents.economics.units import FIELDS, Rows, profit_of
 from bionomic.agents.fleets.vessel_fleet import VesselFleet
 from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.base.arrays import Columns, Floats, Ints
-from bionomic.base.block import Block, repeated
+from bionomic.base.block import Block, Labels
 from bionomic.base.jit import kernel
 
 _COPIED = ("cost_factor", "skill", "effort", "catch", "revenue", "cost", "quota_cost")
@@ -59,7 +59,7 @@ class VesselLog:
         sizes = [part.stop - part.start for *_, part in self._parts]
         table: dict[str, Any] = {
             "year": labels[_YEAR],
-            "fleet": repeated([fleet.name for fleet, *_ in self._parts], sizes),
+            "fleet": Labels([fleet.name for fleet, *_ in self._parts], sizes),
             "vessel": labels[_NUMBER],
             **dict(zip((*_COPIED, "profit", "cash"), values, strict=False)),
             "left": np.repeat([left for _, left, _ in self._parts], sizes),
