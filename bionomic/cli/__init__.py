@@ -6,6 +6,8 @@ import io
 import logging
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -61,19 +63,38 @@ def _bionomic(
     """What will the fleet and the sea do under this rule? Try: bionomic run baltic-recovery"""
 
 
+@contextmanager
+def _sparing_libraries() -> Iterator[None]:
+    """Keep the garbage collector off what imports make: half a second's search finds nothing."""
+    modules = len(sys.modules)
+
+    def set_aside(phase: str, _: object) -> None:
+        nonlocal modules
+        if phase == "start":
+            if len(sys.modules) > modules + 10:  # a library was loaded since the last search
+                gc.freeze()
+            modules = len(sys.modules)
+
+    gc.set_threshold(30_000, 5, 5)
+    atexit.register(gc.freeze)
+    gc.callbacks.append(set_aside)
+    try:
+        yield
+    finally:
+        gc.callbacks.remove(set_aside)
+
+
 def main() -> None:
     """Bad input exits 2, and a run or solver that fails exits 1. Neither shows a traceback."""
     # Our matrices are small: BLAS threads only get in the way of each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Matplotlib does well without a writable home, but would say so at length in every run.
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    # Importing the libraries makes many objects and no garbage; searching them takes 0.5 s.
-    gc.set_threshold(30_000, 50, 10)
-    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a letter of some name
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="bionomic")
+        with _sparing_libraries():
+            app(prog_name="bionomic")
     except BionomicError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
