@@ -98,7 +98,9 @@ class Record:
             if name in _ALWAYS_CSV or len(frame) <= _MOST_CSV_ROWS:
                 tables.write_csv(frame, into / f"{name}.csv")
             else:
-                frame.to_parquet(into / f"{name}.parquet", index=False)
+                # Measured numbers seldom repeat, and the search for repeats is most of the work.
+                labels = [column for column, kind in frame.dtypes.items() if kind.kind != "f"]
+                frame.to_parquet(into / f"{name}.parquet", index=False, use_dictionary=labels)
 
     @classmethod
     def open(cls, path: Path) -> "Record":
