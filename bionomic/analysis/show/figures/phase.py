@@ -105,7 +105,7 @@ def _solve(record: Record, regimes: list[str]) -> dict[str, "Isoclines | None"]:
     if fleets["fleet"].nunique() == 1:  # the same reach for all, so that equal lines are one
         efforts[:] = efforts.max()
     with suppress(BionomicError):  # the results may be of a user's own class, which is not here
-        study = Study(record.document).only(regimes)
+        study = Study(record.document)
         for regime in efforts.index.unique("regime").intersection(regimes):
             with suppress(BionomicError), np.errstate(all="ignore"):
                 setup = in_force(study.history(regime), years - 1)
