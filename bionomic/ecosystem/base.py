@@ -81,6 +81,16 @@ class Ecosystem(ABC):
     def step(self, state: Floats, mortality: Floats) -> tuple[Floats, Floats]:
         """The state `dt` later under fishing mortality F (a year), and the mass that F removed."""
 
+    def step_repeatedly(
+        self, state: Floats, mortality: Floats, steps: int
+    ) -> tuple[Floats, Floats]:
+        """The state after one or more steps under the same mortality, and their whole catch."""
+        state, catch = self.step(state, mortality)
+        for _ in range(steps - 1):
+            state, more = self.step(state, mortality)
+            catch = catch + more
+        return state, catch
+
     def biomass(self, state: Floats) -> Floats:
         """The biomass of each component."""
         return state

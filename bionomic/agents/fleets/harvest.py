@@ -66,9 +66,6 @@ def try_haul(
 ) -> Haul:
     """What the trips would catch from the present `biomass`. The sea's state stays as it is."""
     mortality, mortalities = press(sea, stocks, fleets, [trip.share for trip in trips], trips)
-    after, catch = sea.step(sea.state, mortality)
-    for _ in range(steps - 1):
-        after, more = sea.step(after, mortality)
-        catch = catch + more
+    after, catch = sea.step_repeatedly(sea.state, mortality, steps)
     dt = steps * sea.dt
     return Haul(after, catch, exposure(catch, mortality, biomass, dt), mortality, mortalities, dt)

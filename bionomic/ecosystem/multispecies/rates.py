@@ -161,12 +161,12 @@ def decay(x: float) -> float:
 
 
 @kernel
-def renew(resource: Floats, grazed: Floats, grid: Floats, dt: float, after: Floats) -> None:
+def renew(resource: Floats, grazed: Floats, grid: Floats, dt: float) -> None:
     """The resource relaxes exactly toward the level that its grazing allows."""
     for k in range(len(resource)):
         turnover = grid[RENEWAL, k] + grazed[k]
         level = grid[RENEWAL, k] * grid[CAPACITY, k] / turnover
-        after[k] = level + (resource[k] - level) * decay(turnover * dt)
+        resource[k] = level + (resource[k] - level) * decay(turnover * dt)
 
 
 @kernel
@@ -180,9 +180,8 @@ def grow(
     grid: Floats,
     egg_bins: Ints,
     dt: float,
-    after: Floats,
 ) -> None:
-    """The implicit upwind sweep."""
+    """Move `fish` on by the implicit upwind sweep."""
     species, bins = fish.shape
     carried, growth, courant = np.empty((4, bins)), np.zeros(bins + 1), np.empty(bins)
     width = grid[WIDTH, grid.shape[1] - bins :]
@@ -200,10 +199,10 @@ def grow(
                 deaths = eaten[i, j] + by_size[BACKGROUND, i, j] + fishing[i, j]
                 stays = 1 / (1 + dt * deaths + growth[j + 1] * courant[j])
                 settling = born * courant[j] if j == nursery else 0.0
-                after[i, j] = (fish[i, j] + settling) * stays
+                fish[i, j] = (fish[i, j] + settling) * stays
                 carried[n, j] = growth[j] * courant[j] * stays
         n1, n2, n3 = min(1, last), min(2, last), last
-        x0, x1, x2, x3 = after[first], after[first + n1], after[first + n2], after[first + n3]
+        x0, x1, x2, x3 = fish[first], fish[first + n1], fish[first + n2], fish[first + n3]
         c0, c1, c2, c3 = carried[0], carried[n1], carried[n2], carried[n3]
         b0 = b1 = b2 = b3 = 0.0
         for j in range(bins):
@@ -219,6 +218,7 @@ def step(
     productivity: Floats,
     habitat: Floats,
     dt: float,
+    steps: int,
     by_size: Floats,
     by_species: Floats,
     grid: Floats,
@@ -235,24 +235,28 @@ def step(
     after: Floats,
     catch: Floats,
 ) -> None:
-    """Fill in the next state and the catch. All rates come from the start of the step."""
+    """Fill in the state so many steps on, and their catch. A step's rates come from its start."""
     # These would be slow to pass as one.
     diets = Diets(diet_of, preference, support, interaction, exposure, grazing, kin)
     shape, size = (by_size.shape[1], by_size.shape[2]), len(to_biomass)
-    fish, resource = state[:size].reshape(shape), state[size:]
-    tops = occupied(fish, last_bins, diets)
-    met = encounter(fish, resource, tops, by_size, grid, diets)
-    hungry = hunger(met, by_size)
-    spare = surplus(met, hungry, by_size, by_species)
-    eaten, grazed = predation(fish, hungry, tops, by_size, grid, diets)
-    recruits = eggs(fish, spare, by_size, by_species, grid)
-    for i in range(len(fish)):
-        most = by_species[MOST_RECRUITS, i] * habitat[i]
-        recruits[i] = productivity[i] / (1 / recruits[i] + 1 / most)
-
-    renew(resource, grazed, grid, dt, after[size:])
-    fished, grown = fishing.reshape(shape), after[:size].reshape(shape)
-    grow(fish, spare, eaten, fished, recruits, by_size, grid, egg_bins, dt, grown)
+    fish, resource, fished = after[:size].reshape(shape), after[size:], fishing.reshape(shape)
+    for n in range(len(state)):
+        after[n] = state[n]
     for n in range(size):
-        after[n] = left = 0.0 if after[n] < 1e-250 else after[n]  # subnormal numbers are slow
-        catch[n] = fishing[n] * dt * left * to_biomass[n]
+        catch[n] = 0
+    for _ in range(steps):
+        tops = occupied(fish, last_bins, diets)
+        met = encounter(fish, resource, tops, by_size, grid, diets)
+        hungry = hunger(met, by_size)
+        spare = surplus(met, hungry, by_size, by_species)
+        eaten, grazed = predation(fish, hungry, tops, by_size, grid, diets)
+        recruits = eggs(fish, spare, by_size, by_species, grid)
+        for i in range(len(fish)):
+            most = by_species[MOST_RECRUITS, i] * habitat[i]
+            recruits[i] = productivity[i] / (1 / recruits[i] + 1 / most)
+
+        renew(resource, grazed, grid, dt)
+        grow(fish, spare, eaten, fished, recruits, by_size, grid, egg_bins, dt)
+        for n in range(size):
+            after[n] = left = 0.0 if after[n] < 1e-250 else after[n]  # subnormal numbers are slow
+            catch[n] += fishing[n] * dt * left * to_biomass[n]

@@ -66,9 +66,16 @@ class MultispeciesSpectrum(Ecosystem):
         return np.concatenate([super().without(fish, stocks), resource])
 
     def step(self, state: Floats, mortality: Floats) -> tuple[Floats, Floats]:
-        return self._step(state, mortality, self.dt)
+        return self._run(state, mortality, 1, self.dt)
 
-    def _step(self, state: Floats, mortality: Floats, dt: float) -> tuple[Floats, Floats]:
+    def step_repeatedly(
+        self, state: Floats, mortality: Floats, steps: int
+    ) -> tuple[Floats, Floats]:
+        return self._run(state, mortality, steps, self.dt)
+
+    def _run(
+        self, state: Floats, mortality: Floats, steps: int, dt: float
+    ) -> tuple[Floats, Floats]:
         if len(state) != len(self.state) or len(mortality) != len(self._to_biomass):
             sizes = f"{len(self.state)} and {len(self._to_biomass)}"  # the kernel checks no bounds
             raise ValueError(f"a state and a mortality have {sizes} numbers here")
@@ -79,6 +86,7 @@ class MultispeciesSpectrum(Ecosystem):
             self.productivity,
             self.habitat,
             dt,
+            steps,
             *self._fixed,
             after,
             catch,
@@ -93,13 +101,13 @@ class MultispeciesSpectrum(Ecosystem):
         found = None if near is None else self._accelerate(near, mortality, *_STRIDE)
         state = self.state
         if found is None:
-            rough = self._run(state, mortality, *_APPROACH)
+            rough = self._run(state, mortality, *_APPROACH)[0]
             found = self._accelerate(rough, mortality, *_STRIDE, tries=_PATIENCE)
             if found is not None and not self._holds_all(found):
                 found = None  # only the sea's own steps can tell whether a species is lost
         for years in (40, 100, 400):
             if found is None:
-                state = self._run(state, mortality, years * self.steps_per_year, self.dt)
+                state = self._run(state, mortality, years * self.steps_per_year, self.dt)[0]
                 found = self._accelerate(state, mortality, *_STRIDE)
             if found is None:
                 found = self._accelerate(state, mortality, self.steps_per_year, self.dt)
@@ -120,11 +128,6 @@ class MultispeciesSpectrum(Ecosystem):
         found = multipliers(lambda of: self.step(of, mortality)[0], state, self.steps_per_year)
         return np.log(found[np.abs(found) > 1e-8]) / self.dt
 
-    def _run(self, state: Floats, mortality: Floats, steps: int, dt: float) -> Floats:
-        for _ in range(steps):
-            state = self._step(state, mortality, dt)[0]
-        return state
-
     def _accelerate(
         self, state: Floats, mortality: Floats, steps: int, dt: float, tries: int = 120
     ) -> Floats | None:
@@ -135,7 +138,7 @@ class MultispeciesSpectrum(Ecosystem):
         weight = np.concatenate([of_stock, 0.01 / np.where(capacity > 0, capacity, np.inf)])
         anderson, mark = Anderson(len(state)), np.inf
         while tries:
-            image = self._run(state, mortality, steps, dt)
+            image = self._run(state, mortality, steps, dt)[0]
             miss = (image - state) * weight
             worst, tries = np.abs(miss).max(), tries - 1
             if not np.isfinite(worst):
