@@ -63,14 +63,13 @@ class FixedPointSolver:
         def drift(of: Floats) -> Floats:
             return np.log(step(of, mortality)[0][filled] / of[filled])
 
-        inverse = (
-            self._inverse if self._inverse is not None and len(self._inverse) == size else None
-        )
+        kept = self._inverse
+        inverse = _Broyden(kept) if kept is not None and len(kept) == size else None
         residual, fresh, refreshes = drift(state), False, 0
+        error = np.abs(residual).max(initial=0)
         for _ in range(200):
-            error = np.abs(residual).max(initial=0)
             if error < _TOLERANCE:
-                self._inverse = inverse
+                self._inverse = inverse.whole() if inverse else None
                 return state if (step(state, mortality)[0][~filled] <= _EMPTY).all() else None
             if inverse is None:
                 refreshes += 1
@@ -78,21 +77,42 @@ class FixedPointSolver:
                 if refreshes > 15 or not np.isfinite(slopes).all():
                     return None
                 try:
-                    inverse, fresh = np.linalg.inv(slopes).astype(float), True
+                    inverse, fresh = _Broyden(np.linalg.inv(slopes)), True
                 except np.linalg.LinAlgError:
                     return None
-            move = -inverse @ residual
+            move = inverse.times(-residual)
             move /= max(1.0, np.abs(move).max() / 2)
             trial = state.copy()
             trial[filled] *= np.exp(move)
             after = drift(trial)
-            if not fresh and not np.abs(after).max() < 2 * error:
+            left = np.abs(after).max()
+            if not fresh and not left < 2 * error:
                 inverse = None
                 continue
-            predicted = inverse @ (after - residual)
-            inverse = inverse + np.outer((move - predicted) / (move @ predicted), move @ inverse)
-            state, residual, fresh = trial, after, False
+            inverse.learn(move, after - residual)
+            state, residual, error, fresh = trial, after, left, False
         return None
+
+
+class _Broyden:
+    """An inverse Jacobian and its updates, which are kept apart: each would rewrite all of it."""
+
+    def __init__(self, inverse: Floats) -> None:
+        self._first = inverse
+        self._columns = self._rows = np.empty((0, len(inverse)))
+
+    def times(self, vector: Floats) -> Floats:
+        return self._first @ vector + (self._rows @ vector) @ self._columns
+
+    def learn(self, move: Floats, change: Floats) -> None:
+        """From now on, `times(change)` is `move`."""
+        predicted = self.times(change)
+        row = move @ self._first + (self._columns @ move) @ self._rows
+        self._columns = np.concatenate([self._columns, [(move - predicted) / (move @ predicted)]])
+        self._rows = np.concatenate([self._rows, [row]])
+
+    def whole(self) -> Floats:
+        return self._first + self._columns.T @ self._rows if len(self._rows) else self._first
 
 
 def growth_rates(step_jacobian: Floats, dt: float) -> np.ndarray:

@@ -24,15 +24,15 @@ _HISTORY = (
 def at_fixed(problem: Problem) -> dict[str, Any]:
     """The scenario's capacity, which limits may keep in port."""
     solved = _untouched(problem, lambda: problem.fishery.settle(problem.given))
+    found = None
     if solved and not problem.limited:
         found = describe(problem, Rest.free(problem, solved))
         plain = not (found["other_steady_states"] or found["extinct"] or problem.retires)
         if plain or not found["stability"].startswith("stable"):
             return found
     rest = come_to_rest(problem, calm_model(problem, lambda _: Fixed()), solved)
-    return _described(
-        problem, rest, solved, "the scenario's efforts come to no rest under this regime"
-    )
+    failure = "the scenario's efforts come to no rest under this regime"
+    return _described(problem, rest, solved, failure, found)
 
 
 def at_open_access(problem: Problem) -> dict[str, Any]:
@@ -83,13 +83,18 @@ def _untouched(problem: Problem, solve: Callable[[], Outcome]) -> Outcome | None
 
 
 def _described(
-    problem: Problem, rest: Rest | None, solved: Outcome | None, failure: str
+    problem: Problem,
+    rest: Rest | None,
+    solved: Outcome | None,
+    failure: str,
+    of_solved: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
+    """`of_solved` describes `solved`, if that has been done already."""
     if rest is None:
         if solved is None:
             raise NoSteadyState(f"{failure}; use `run` to see")
         rest = Rest.free(problem, solved)
-    found = describe(problem, rest)
+    found = of_solved if of_solved and rest.outcome is solved else describe(problem, rest)
     rules = problem.run.rules
     keeps_history = (
         len(problem.run.limits.owned)

@@ -74,14 +74,16 @@ class _Choices:
         self.bounds = [(0.0, top) for top in most[: self.efforts].tolist()] + [
             t.economy.gears[g].target_bounds for t, g in self._aiming
         ]
+        self._lowest, self._highest = np.transpose(self.bounds)
 
     def deployments(self, x: Floats) -> list[Deployment]:
-        x = np.clip(x, *np.transpose(self.bounds))
+        x = x.clip(self._lowest, self._highest)
         effort, deployments = self._to_effort @ x[: self.efforts], []
         for (team, g), target in zip(self._aiming, x[self.efforts :], strict=True):
             team.strategies[0, TARGET, g] = target
         for team in self._teams:
-            team.strategies[0, CAPACITY], effort = np.split(effort, [len(team.economy.gears)])
+            gears = len(team.economy.gears)
+            team.strategies[0, CAPACITY], effort = effort[:gears], effort[gears:]
             deployments.append(team.deployment(team.strategies))
         return deployments
 
@@ -94,7 +96,7 @@ class _Choices:
             np.full(self.efforts, 1 / self.efforts),
             *(np.eye(self.efforts) if 1 < self.efforts <= 4 else []),
         ]
-        low, high = np.reshape(self.bounds[self.efforts :], (-1, 2)).T
+        low, high = self._lowest[self.efforts :], self._highest[self.efforts :]
         aims = [
             low + share * (high - low)
             for share in ((0.05, 0.3, 0.55, 0.7, 0.85) if self._aiming else (0,))
@@ -122,7 +124,14 @@ def optimum(
     sea = problem.fishery.sea
     trials = count(-sea.overtime)
 
+    tried: dict[bytes, tuple[float, Floats]] = {}
+
     def evaluate(x: Floats) -> tuple[float, Floats]:
+        if (key := x.tobytes()) not in tried:
+            tried[key] = try_out(x)
+        return tried[key]
+
+    def try_out(x: Floats) -> tuple[float, Floats]:
         if next(trials) + sea.overtime > most_trials:
             raise OutOfWork(f"the search for the most {objective} took too many trials")
         try:
