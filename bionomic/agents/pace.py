@@ -61,9 +61,9 @@ def need_of(setups: Iterable[Setup]) -> Need:
 
 def _good_year(setup: Setup) -> Floats:
     """Productivity two standard deviations up."""
-    return lognormal(
-        2.0, np.array(by_stock(setup.noise.cv if setup.noise else 0, setup.sea.stocks))
-    )
+    if setup.noise is None:
+        return np.ones(len(setup.sea.stocks))
+    return lognormal(2.0, np.array(by_stock(setup.noise.cv, setup.sea.stocks)))
 
 
 def _of_sea(setup: Setup) -> Iterator[Need]:
@@ -72,7 +72,7 @@ def _of_sea(setup: Setup) -> Iterator[Need]:
     fastest = sea.growth_rates * np.maximum(_good_year(setup), 1)
     yield Need(fastest.max() / _GROWTH, f"the growth of {sea.stocks[fastest.argmax()]}")
     if 1 < len(sea.state) <= 200:
-        modes = sea.eigenvalues(sea.unfished, np.zeros(len(sea.stock_of)))
+        modes = sea.unfished_eigenvalues
         lost = modes.imag**2 / np.maximum(np.abs(modes.real), 0.05 * np.abs(modes.imag) + 1e-300)
         yield Need(lost.max(initial=0) / 2 / _LOST_DAMPING, "the swings between species")
 
@@ -161,7 +161,7 @@ def _break_even(
     stocks, weight = Stocks(setup.sea.stocks, setup.stocks), earnings.sales[m] / earnings.revenue[m]
     demands = {k: demand for k, demand in stocks.demands.items() if weight[k] > 0}
     if not demands:
-        return float(np.clip(cost_ratio, _DEPLETIONS[-1], 1)), np.inf
+        return float(min(max(cost_ratio, _DEPLETIONS[-1]), 1)), np.inf
     for depletion in _DEPLETIONS:
         landings = setup.sea.growth_rates * unfished * depletion * (1 - depletion)
         if depletion * (weight @ stocks.price_factors(landings)) <= cost_ratio:

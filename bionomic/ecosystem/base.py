@@ -161,6 +161,10 @@ class Ecosystem(ABC):
             lost &= later <= 0.99 * earlier
         return self.without(state, lost)
 
+    @cached_property
+    def unfished_eigenvalues(self) -> np.ndarray:
+        return self.eigenvalues(self.unfished, np.zeros(len(self.stock_of)))
+
     def _unfished_mean(self, years: int) -> Floats:
         total, no_fishing = np.zeros_like(self.state), np.zeros(len(self.stock_of))
         for _ in range(years * self.steps_per_year):

@@ -22,6 +22,7 @@ class Checker:
 
     def __init__(self) -> None:
         self._parsed: dict[int, tuple[Any, Settings]] = {}
+        self._last: tuple[Document, Setup] | None = None
         self.draws: Table | None = None
         """The table of draws that is known to fit the scenario."""
 
@@ -32,6 +33,11 @@ class Checker:
         return fork
 
     def setup(self, document: Document) -> Setup:
+        if self._last is None or self._last[0] is not document:
+            self._last = document, self._checked(document)
+        return self._last[1]
+
+    def _checked(self, document: Document) -> Setup:
         faults = [
             Fault(key, unknown("key", key, _TOP_KEYS)) for key in document if key not in _TOP_KEYS
         ]

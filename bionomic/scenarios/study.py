@@ -33,7 +33,7 @@ class Study:
         self.derived: dict[str, Any] = {}
         """Catchabilities and costs that were worked out from today's fishery, by key."""
         self.timelines: dict[str, Timeline] = {}
-        self._paced: dict[str, Timeline] = {}
+        self._paced: dict[str | None, Timeline] = {}
         faults = self._read_outline()
         self.regimes = self.outline.regimes or {"open-access": Regime()}
         self._common = document
@@ -93,6 +93,7 @@ class Study:
 
     def narrowed(self, regimes: Sequence[str] | None, changes: Mapping[str, Any]) -> "Study":
         """With just these regimes, if any are named, and with these keys set."""
+        regimes = None if list(regimes or ()) == list(self.regimes) else regimes
         # The years come first, since the step may depend on them.
         years = {key: value for key, value in changes.items() if key == "years" and regimes}
         creeps = any(f.creep for one in self.timelines.values() for f in one[0].fleets.values())
@@ -107,14 +108,13 @@ class Study:
 
     def history(self, regime: str | None = None) -> Timeline:
         """A regime's setups through the years, or those under none, at the chosen step."""
-        if regime is None:
-            return pacing.paced(
-                self._unruled, max(self.steps, pacing.common_steps([self._unruled]))
-            )
-        if regime not in self.timelines:
+        if regime is not None and regime not in self.timelines:
             raise InputError(unknown("regime", regime, self.regimes))
         if regime not in self._paced:
-            self._paced[regime] = pacing.paced(self.timelines[regime], self.steps)
+            own, steps = self._unruled if regime is None else self.timelines[regime], self.steps
+            if not any(own is other for other in self.timelines.values()):
+                steps = max(steps, pacing.common_steps([own]))
+            self._paced[regime] = pacing.paced(own, steps)
         return self._paced[regime]
 
     def setup(self, regime: str | None = None) -> Setup:
