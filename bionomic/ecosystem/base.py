@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -130,6 +130,10 @@ class Ecosystem(ABC):
     def other_steady_states(self, state: Floats, mortality: Floats) -> list[Floats]:
         """Further steady states that the ecosystem knows of, beside `state`."""
         return []
+
+    def seek_steady_states(self, state: Floats, mortality: Floats) -> Iterator[Floats]:
+        """`other_steady_states` one by one, for a search that may end early."""
+        return iter(self.other_steady_states(state, mortality))
 
     def eigenvalues(self, state: Floats, mortality: Floats) -> np.ndarray:
         """The rates (a year) at which small departures from a steady state grow."""

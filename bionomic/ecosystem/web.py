@@ -5,7 +5,7 @@ dx_i/dt = x_i (a_i − F_i − Σ_j A_ij x_j) − x_i² / Σ_j c_ij x_j − Σ_k
 
 import inspect
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -196,6 +196,9 @@ class FoodWeb(Ecosystem):
         return circled
 
     def other_steady_states(self, state: Floats, mortality: Floats) -> list[Floats]:
+        return list(self.seek_steady_states(state, mortality))
+
+    def seek_steady_states(self, state: Floats, mortality: Floats) -> Iterator[Floats]:
         """Those with all species, and stable ones with some, that a spread of guesses leads to."""
         found = [state]
         tries = 40 if len(state) <= 30 else 4
@@ -207,12 +210,12 @@ class FoodWeb(Ecosystem):
             if (
                 root is None
                 or not root.any()
-                or any(np.allclose(root, old, rtol=1e-5, atol=0) for old in found)
+                or (np.abs(root - found) <= 1e-5 * np.abs(found)).all(axis=1).any()
             ):
                 continue
             if root.all() or self.eigenvalues(root, mortality).real.max() < 0:
                 found.append(root)
-        return found[1:]
+                yield root
 
     def root(self, guess: Floats, mortality: Floats) -> Floats | None:
         """A steady state near `guess`, stable or not, or None. Species at zero stay there."""

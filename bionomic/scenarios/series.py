@@ -41,12 +41,15 @@ def changes_by_year(document: Document, first_year: int | None) -> dict[int, dic
     return changes
 
 
-def _find(node: Any, path: tuple[str | int, ...]) -> Iterator[tuple[str, dict[str, Any]]]:
+def _find(
+    node: dict[str, Any] | list[Any], path: tuple[str | int, ...]
+) -> Iterator[tuple[str, dict[str, Any]]]:
     if isinstance(node, dict) and isinstance(node.get("series"), Table):
         yield join(*path), node
-    elif isinstance(node, dict | list):
+    else:
         for key, inner in node.items() if isinstance(node, dict) else enumerate(node):
-            yield from _find(inner, (*path, key))
+            if isinstance(inner, dict | list):
+                yield from _find(inner, (*path, key))
 
 
 def _read(entry: dict[str, Any]) -> tuple[list[int], list[float]]:

@@ -46,10 +46,11 @@ def equilibrium(
     objective: str | None = None,
     proportional: bool = False,
     players: int | None = None,
+    most_others: int | None = None,
 ) -> Equilibrium:
     """The steady state as plain data, or a SolverError that says why there is none."""
     check_options(at, objective, proportional, players)
-    problem = Problem(setup)
+    problem = Problem(setup, most_others)
     if at == "nash":
         found = games.nash(problem, players)
     elif at == "fixed":

@@ -1,5 +1,6 @@
 """A steady state as plain data, with its stability and what a reader should know of it."""
 
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -41,13 +42,14 @@ def describe(problem: Problem, rest: Rest) -> dict[str, Any]:
         for name, lives in zip(sea.stocks, alive(problem, outcome.biomass), strict=True)
         if not lives
     ]
+    further = sea.seek_steady_states(outcome.state, outcome.mortality)
+    distinct = (state for state in further if not np.allclose(state, outcome.state, rtol=1e-2))
     others = [
         {
             "stocks": _by_stock(sea, state),
             "stability": stability(sea.eigenvalues(state, outcome.mortality)),
         }
-        for state in sea.other_steady_states(outcome.state, outcome.mortality)
-        if not np.allclose(state, outcome.state, rtol=1e-2)
+        for state in islice(distinct, problem.most_others)
     ]
     notes = [f"There is no steady state with all species: {', '.join(gone)} gone."] if gone else []
     if eigenvalues.real.max(initial=-1) > 1e-9:

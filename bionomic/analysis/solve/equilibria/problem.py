@@ -18,7 +18,9 @@ from bionomic.scenarios.timeline import Timeline, in_force
 class Problem:
     """Its settings and policies are those of the last year, held for ever."""
 
-    def __init__(self, source: Setup | Timeline) -> None:
+    def __init__(self, source: Setup | Timeline, most_others: int | None = None) -> None:
+        """The search for further steady states ends once it has `most_others`."""
+        self.most_others = most_others
         self.timeline = {0: source} if isinstance(source, Setup) else source
         last = self.timeline[0].years - 1
         self.setup = setup = in_force(self.timeline, last)

@@ -96,7 +96,8 @@ def _regime_of(key: str) -> str | None:
 
 def _solved(study: Study, regime: str, at: str) -> Row:
     setup = study.setup(regime or None)
-    found = equilibrium(study.history(regime or None), at)
+    # A row lists no other steady states, but whether there are any decides if history matters.
+    found = equilibrium(study.history(regime or None), at, most_others=1)
     row = {key: value for key, value in found.items() if not isinstance(value, dict | list)}
     del row["at"]
     row["extinct"] = "; ".join(found["extinct"])
