@@ -24,6 +24,7 @@ from bionomic.scenarios import folder
 
 FILE = f"{folder.SCRATCH}checkpoint"
 _ARRAY, _BYTES = "\0array", "\0bytes"
+_MOST_CELLS_AT_ONCE = 100_000
 
 
 class Checkpoint:
@@ -121,14 +122,21 @@ def _line(value: Any) -> bytes:
 
 
 def _pieces(value: Any) -> Iterator[bytes]:
-    """`_line` a column at a time, since a run's whole record would take its memory thrice over."""
-    if not (isinstance(value, dict) and value and all(isinstance(key, str) for key in value)):
+    """`_line` a column at a time if it is long, since it would take its memory thrice over."""
+    by_name = isinstance(value, dict) and all(isinstance(key, str) for key in value)
+    if not by_name or _cells(value) <= _MOST_CELLS_AT_ONCE:
         yield _line(value)
         return
     for place, (key, inner) in enumerate(value.items()):
         yield (b"," if place else b"{") + _line(key) + b":"
         yield from _pieces(inner)
     yield b"}"
+
+
+def _cells(value: Any) -> int:
+    if isinstance(value, dict):
+        return sum(map(_cells, value.values()))
+    return value.size if isinstance(value, np.ndarray) else 1
 
 
 def _packed(value: Any) -> Any:

@@ -20,6 +20,7 @@ import bionomic
 from bionomic.agents.model import FisheryModel
 from bionomic.analysis.reproduce import PAPERS, reproduce
 from bionomic.analysis.solve.sweep.table import Sweeper
+from bionomic.base.block import Labels
 from bionomic.scenarios import workers_cluster, workers_local
 from bionomic.scenarios.checkpoint import FILE, Checkpoint
 from bionomic.scenarios.workers import Workers
@@ -155,6 +156,15 @@ def test_a_stopped_command_resumes(words, table, stop, tmp_path):
 def _one_quick_part(monkeypatch):
     paper = PAPERS["nguyen-2009"]
     monkeypatch.setitem(PAPERS, "nguyen-2009", paper._replace(parts=paper.parts[:1]))
+
+
+@pytest.mark.parametrize("rows", [3, 200_000])
+def test_a_checkpoint_gives_back_short_and_long_tables(rows, tmp_path):
+    table = {"year": np.arange(rows), "stock": Labels(["cod", "sprat"], [1, 2])}
+    Checkpoint(tmp_path, "job").add("task", {"sizes": table})
+    kept = Checkpoint(tmp_path, "job", True)["task"]["sizes"]
+    assert np.array_equal(kept["year"], table["year"])
+    assert kept["stock"].tolist() == ["cod", "sprat", "sprat"]
 
 
 def test_a_reproduction_resumes_with_its_figures(tmp_path):
