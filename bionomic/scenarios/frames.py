@@ -1,7 +1,7 @@
 """Join the tables of many runs into DataFrames."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -53,12 +53,14 @@ def _numbers(numbers: Sequence[int], counts: Sequence[int]) -> np.ndarray:
 
 def _texts(names: Sequence[str], counts: Sequence[int]) -> Any:
     """Each name so many times, in the type that this version of pandas gives to text."""
-    if getattr(kind := pd.Index([""]).dtype, "storage", None) != "pyarrow":
+    if getattr(kind := pd.api.types.pandas_dtype("str"), "storage", None) != "pyarrow":
         return pd.Index(names).repeat(counts).values
     # pandas would look up each entry by itself, which takes ten times as long.
-    filled = np.flatnonzero(counts)
-    texts = pa.array(names, pa.large_string()).take(filled)
-    runs = pa.RunEndEncodedArray.from_arrays(np.cumsum(counts)[filled], texts)
+    ends, texts = (
+        np.cumsum(list(filter(None, counts)), dtype=np.int64),
+        list(compress(names, counts)),
+    )
+    runs = pa.RunEndEncodedArray.from_arrays(ends, pa.array(texts, pa.large_string()))
     return pd.array(pc.run_end_decode(runs), kind)
 
 

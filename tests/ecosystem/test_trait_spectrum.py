@@ -20,3 +20,12 @@ def test_todays_fishing_lands_equal_harvests():
     forage, large = 1.13939 * sea.gears["forage"], 0.75 * sea.gears["large"]
     biomass = sea.biomass(sea.steady_state(forage + large))
     assert [forage @ biomass, large @ biomass] == approx([995_152] * 2, rel=2e-5)
+
+
+def test_steps_in_one_call_are_those_taken_one_by_one():
+    sea = TraitSpectrumSettings().build()
+    start, fishing = sea.state.copy(), 0.7 * sea.default_gear
+    after, catch = sea.step_repeatedly(sea.state, fishing, 3)
+    assert (sea.state == start).all()
+    assert catch == approx(sum(sea.advance(fishing) for _ in range(3)), rel=1e-13, abs=0)
+    assert (after == sea.state).all()

@@ -11,7 +11,7 @@ from bionomic.base.block import Block, Labels
 from bionomic.base.jit import kernel
 from bionomic.ecosystem.base import Ecosystem
 
-_YEAR, _MASS, _BIOMASS, _CATCH = range(4)
+_BIOMASS, _CATCH = range(2)
 
 
 class SizeLog:
@@ -30,7 +30,7 @@ class SizeLog:
         """In ln grams, by year and fleet."""
         self.mean_size: list[float] = []
         """Of the fish caught, likewise."""
-        self._block = Block(4, int(max(setup.years - first, 0)) * len(mass))
+        self._block = Block(2, int(max(setup.years - first, 0)) * len(mass))
         self._aims: list[tuple[int, str, Floats, Floats]] = []
 
     def open_year(self, sea: Ecosystem) -> None:
@@ -41,10 +41,9 @@ class SizeLog:
         if year >= self._first:
             block = self._block
             block.make_room(len(catch))
-            rows = block.cells[:, block.rows : block.rows + len(catch)]
-            rows[_YEAR].view(np.int64)[:] = year
-            rows[_MASS], rows[_BIOMASS], rows[_CATCH] = self._mass, self._biomass, catch
-            block.rows += len(catch)
+            rows = slice(block.rows, block.rows + len(catch))
+            block.cells[_BIOMASS, rows], block.cells[_CATCH, rows] = self._biomass, catch
+            block.rows = rows.stop
 
     def note(self, year: int, fleet: Fleet) -> None:
         targets, effort = fleet.economy.metiers.target, fleet.metier_effort
@@ -65,9 +64,9 @@ class SizeLog:
         sea, columns = self._sea.whole, self._block.filled
         years = self._block.rows // len(sea.stock_of)
         return {
-            "year": columns[_YEAR].view(np.int64),
+            "year": (int(self._first) + np.arange(years)).repeat(len(self._mass)),
             "stock": Labels(sea.stocks * years, np.diff(sea.bounds).tolist() * years),
-            "mass": columns[_MASS],
+            "mass": np.tile(self._mass, years),
             "biomass": columns[_BIOMASS],
             "catch": columns[_CATCH],
         }

@@ -147,8 +147,9 @@ class MultispeciesSpectrum(Ecosystem):
                 mark, tries = worst, max(tries, _PATIENCE)
             if worst < 1e-13:
                 # A stock that still grows from next to nothing has not settled.
-                invades = self.measures(image)[0] > self.measures(state)[0] * (1 + 1e-4)
-                lost = (self.measures(image)[0] == 0) & (biomass > 1e-6 * biomass.sum())
+                after = self.measures(image)[0]
+                invades = after > self.measures(state)[0] * (1 + 1e-4)
+                lost = (after == 0) & (biomass > 1e-6 * biomass.sum())
                 return None if invades.any() or lost.any() else image
             state = anderson.propose(image, miss)
         return None
