@@ -26,9 +26,11 @@ class Sweep(SweepTable):
 
     def save(self, path: str | Path, measures: Sequence[str] | None = None) -> Path:
         """Write sweep.csv, sweep.png and the scenario into a folder that is new or ours."""
+        from bionomic.analysis.show.figures.style import png
+
         with folder.replacing(Path(path), "sweep", keys=self.keys) as scratch:
             files.write_scenario(self.document, scratch / "scenario.toml")
             tables.write_csv(self.table, scratch / "sweep.csv")
             if self.measures():
-                self.plot(measures).savefig(scratch / "sweep.png", dpi=130)
+                (scratch / "sweep.png").write_bytes(png(self.plot(measures), dpi=130))
         return Path(path)

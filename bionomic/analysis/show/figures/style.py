@@ -156,6 +156,14 @@ def legend(ax: Axes, **options: Any) -> None:
         cover(ax.legend(**{"frameon": False, "fontsize": 9, "handlelength": 2.8} | options))
 
 
+def png(figure: Figure, dpi: float) -> bytes:
+    """The picture of a finished figure."""
+    data = io.BytesIO()
+    with laid_out(figure, dpi) as canvas:
+        canvas.print_png(data, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    return data.getvalue()
+
+
 @contextmanager
 def laid_out(figure: Figure, dpi: float) -> Iterator[FigureCanvasAgg]:
     """Fix the limits and the layout, and give the canvas to draw on, with no trial pass."""

@@ -1,7 +1,6 @@
 """Fill the report's template."""
 
 import base64
-import io
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +10,7 @@ from matplotlib.figure import Figure
 
 from bionomic.analysis.show.comparison import comparison, counts_vessels, span
 from bionomic.analysis.show.figures import pages, series
-from bionomic.analysis.show.figures.style import laid_out, pen
+from bionomic.analysis.show.figures.style import pen, png
 from bionomic.analysis.show.outlook import outlook
 from bionomic.analysis.show.report.assumptions import assumptions, remarks
 from bionomic.analysis.show.report.finding import finding
@@ -121,7 +120,4 @@ def _table(record: Record) -> dict[str, Any]:
 
 
 def _png(figure: Figure) -> str:
-    data = io.BytesIO()
-    with laid_out(figure, _DPI) as canvas:
-        canvas.print_png(data, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
-    return base64.b64encode(data.getvalue()).decode()
+    return base64.b64encode(png(figure, _DPI)).decode()
