@@ -24,7 +24,7 @@ COMMANDS = (
     "run baltic-recovery --jobs 2",
     "run north-sea --years 1",
     "run uncertainty",
-    "sweep baltic --regime open-access --vary discount_rate=0:0.1:5",
+    "sweep baltic --regime open-access --vary fleets.trawl.cost=350:550:5",
 )
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bionomic.scenarios import files
-from bionomic.scenarios.running import run_all
+from bionomic.scenarios.running import load_mesa, run_all
 from bionomic.scenarios.study import Study
 from bionomic.scenarios.workers import Workers
 
@@ -76,12 +76,12 @@ class Scenario:
         progress: Callable[[int], None] | None = None,
         vessel_class: "type[Vessel] | None" = None,
     ) -> "Results":
-        runs = run_all(study, workers, progress, vessel_class)
-        # Only now, since Mesa's import searches all modules that were loaded before it.
+        load_mesa()
         from bionomic.analysis.solve.maximum_rent import add_rent_share
         from bionomic.api.results import Results
         from bionomic.scenarios.record import Record
 
+        runs = run_all(study, workers, progress, vessel_class)
         return Results(add_rent_share(Record.of(study, runs), study))
 
     def equilibrium(

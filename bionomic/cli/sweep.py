@@ -42,13 +42,17 @@ def sweep(
     """Run or solve a scenario over many values of its keys."""
     from bionomic.analysis.show.comparison import ROUNDING
     from bionomic.analysis.solve.sweep.design import parse_vary
-    from bionomic.analysis.solve.sweep.table import Sweeper
-    from bionomic.api.sweep import Sweep
+    from bionomic.scenarios.running import load_mesa
 
     if at and replicates:
         raise InputError("an equilibrium has no replicates")
     loaded = open_scenario(scenario, assignments, years=years, seed=seed, replicates=replicates)
     axes = parse_vary(vary)
+    if not at:
+        load_mesa()
+    from bionomic.analysis.solve.sweep.table import Sweeper
+    from bionomic.api.sweep import Sweep
+
     sweeper = Sweeper(loaded._study, axes, regime, samples, at)
     out = claim_folder(out, scenario, "-sweep")
     job = ["sweep", loaded._study.document, repr(axes), regime, samples, at]

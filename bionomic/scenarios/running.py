@@ -1,5 +1,7 @@
 """Run a study's regimes and replicates."""
 
+from contextlib import suppress
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +18,11 @@ if TYPE_CHECKING:
     from bionomic.agents.model import FisheryModel
 
 RunTables = dict[str, Columns]
+
+
+def load_mesa() -> None:
+    """Call it before other libraries are loaded: Mesa's import searches all modules many times."""
+    import_module("mesa")
 
 
 def run_all(
@@ -36,6 +43,8 @@ def run_all(
 
     runs, rows = {}, 0
     with workers.start((study, tell if workers.here else None, vessel_class)) as pool:
+        with suppress(BionomicError):  # which the first run raises again, with its regime's name
+            _ = study.steps  # forked workers inherit it, with the kernels that it has loaded
         for index, tables in pool.each(_run_task, tasks):
             runs[index] = tables
             rows += sum(len(table["year"]) for table in tables.values())

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from bionomic.analysis.solve.equilibria import check_options, equilibrium
 from bionomic.analysis.solve.sweep.design import Point
 from bionomic.base.errors import BionomicError, Fault, InputError
 from bionomic.scenarios.keys import split
@@ -66,6 +65,8 @@ def trials(
 ) -> list[Trial]:
     """By default the regimes that the keys name; else all for runs, and none for equilibria."""
     if at is not None:
+        from bionomic.analysis.solve.equilibria import check_options
+
         check_options(at)
     named = [name for name in dict.fromkeys(map(_regime_of, keys)) if name]
     study.only(named)  # refuses a misspelt one
@@ -95,6 +96,8 @@ def _regime_of(key: str) -> str | None:
 
 
 def _solved(study: Study, regime: str, at: str) -> Row:
+    from bionomic.analysis.solve.equilibria import equilibrium
+
     setup = study.setup(regime or None)
     # A row lists no other steady states, but whether there are any decides if history matters.
     found = equilibrium(study.history(regime or None), at, most_others=1)
