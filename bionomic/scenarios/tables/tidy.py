@@ -1,14 +1,18 @@
 """Our own result tables as CSV, in which a user's text can never be a live formula."""
 
-import csv
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _LIVE = ("=", "+", "-", "@", "\t", "\r", "'")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+_ROWS_AT_ONCE = 20_000
 
 
 def defuse(text: Any) -> Any:
@@ -21,15 +25,28 @@ def _restore(text: str) -> str:
 
 
 def write_csv(frame: "pd.DataFrame", path: Path) -> None:
-    safe, texts = frame.copy(deep=False), list(frame.columns)
-    for name in frame.select_dtypes(exclude=["number", "bool"]):
-        distinct = list(frame[name].unique())
-        texts += distinct
-        if any(defuse(text) is not text for text in distinct):
-            safe[name] = frame[name].astype(object).map(defuse)
-    # The csv module leaves a carriage return unquoted, and that would start a new row.
-    quoting = csv.QUOTE_NONNUMERIC if "\r" in "".join(map(str, texts)) else csv.QUOTE_MINIMAL
-    safe.rename(columns=defuse).to_csv(path, index=False, lineterminator="\n", quoting=quoting)
+    """Numbers keep all their digits. pandas writes the same in three times as long."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(map(_cell, frame.columns)) + "\n")
+        for start in range(0, len(frame), _ROWS_AT_ONCE):
+            part = frame.iloc[start : start + _ROWS_AT_ONCE]
+            rows = zip(*(_cells(column) for _, column in part.items()), strict=True)
+            file.write("\n".join(map(",".join, rows)) + "\n")
+
+
+def _cells(column: "pd.Series") -> list[str]:
+    """Each distinct value is spelt out once. A missing one is empty."""
+    if column.dtype == object:  # in which 1, 1.0 and True would count as one value
+        return list(map(_cell, column.mask(column.isna(), "")))
+    kind = column.dtype.kind
+    codes, distinct = (column + 0.0 if kind == "f" else column).factorize()  # so 0 has no sign
+    texts = [*map(str if kind in "biuf" else _cell, distinct.tolist()), ""]
+    return np.array(texts, object)[codes].tolist()
+
+
+def _cell(value: Any) -> str:
+    text = str(defuse(value))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def read_csv(path: Path, text_columns: Collection[str]) -> "pd.DataFrame":
