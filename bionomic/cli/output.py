@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -63,7 +64,19 @@ def progress_bar(label: str, total: int | None) -> Iterator[Callable[[int], None
         *columns, console=console, transient=console.is_terminal, redirect_stdout=False
     ) as bar:
         task = bar.add_task(label, total=total)
-        yield lambda steps: bar.advance(task, steps)
+        done, shown_at = 0, -math.inf
+
+        def advance(steps: int) -> None:
+            nonlocal done, shown_at
+            done += steps
+            if time.monotonic() > shown_at + 0.02:  # an update is slow beside a model year
+                bar.update(task, completed=done)
+                shown_at = time.monotonic()
+
+        try:
+            yield advance
+        finally:
+            bar.update(task, completed=done)
 
 
 def print_frame(frame: Any, most_rows: int = 60) -> None:
