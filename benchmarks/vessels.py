@@ -13,6 +13,7 @@ import numpy as np
 
 import bionomic
 from bionomic.agents.rationing.market import clear
+from bionomic.agents.rationing.responses import Bidders
 from bionomic.scenarios.running import run_once
 
 
@@ -84,8 +85,8 @@ def a_million(regime, years=10):
 def markets(vessels=100_000):
     rng = np.random.default_rng(1)
     for limits in (1, 2, 4, 8):
-        use, margin = rng.lognormal(0, 0.3, (vessels, limits)), rng.lognormal(0, 0.3, vessels)
-        bids = np.ones(vessels), use, margin, use + np.inf, use.sum(axis=0) / 2
+        use, margin = rng.lognormal(0, 0.3, (limits, vessels)), rng.lognormal(0, 0.3, vessels)
+        bids = Bidders(np.ones(vessels), margin, use, use + np.inf), use.sum(axis=1) / 2
         (time,) = seconds(partial(clear, *bids))
         print(f"{vessels:,} bids, {limits} binding limits: {time * 1e3:.1f} ms")
 

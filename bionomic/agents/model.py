@@ -9,11 +9,11 @@ import numpy as np
 from mesa.agent import AgentSet
 
 from bionomic.agents.behaviors.nash import Nash
+from bionomic.agents.economics.earnings import Trip
 from bionomic.agents.economics.stocks import Stocks
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.fleets.habits import Habits, avoidance
 from bionomic.agents.fleets.harvest import press
-from bionomic.agents.fleets.turnover import Takings
 from bionomic.agents.fleets.vessel import Vessel
 from bionomic.agents.fleets.vessel_fleet import VesselFleet
 from bionomic.agents.rationing.long_run import LongRun
@@ -76,22 +76,21 @@ class FisheryModel(mesa.Model):
         self._plan_year(rules)
         self.recorder.open_year(self.year, sea, stocks, measures)
         stride = sea.steps_per_year if self._is_undisturbed() else 1
+        renews = len(quota.limits.traded) or True in [fleet.renews for fleet in fleets]
         for _ in range(sea.steps_per_year // stride):
             if self._habits:
-                self._choose_grounds(
-                    self._habits, self.voyage.haul.mortality if self.voyage else None
-                )
+                self._choose_grounds(self._habits, self.voyage)
             for fleet in fleets:
                 fleet.consult()
             voyage = set_sail(fleets, sea, stocks, quota, self.voyage, stride)  # lay-up and limits
-            self.voyage = voyage = bring_home(fleets, sea, stocks, voyage)
-            takings = self._land(voyage)
-            renewal = Renewal(fleets, takings, voyage.counted, quota, sea.dt)
-            prices = self._lease_prices(renewal, voyage)
-            if quota.books:
-                quota.collect(fleets, voyage.counted, prices, sea.dt)
+            self.voyage = voyage = bring_home(sea, stocks, quota, voyage)
+            self._land(voyage)
+            renewal = Renewal(voyage.outings, quota, sea.dt) if renews else None
+            prices = self._lease_prices(renewal, voyage) if renewal and fleets else None
+            quota.collect(voyage.outings, prices, sea.dt)
             self.recorder.note_step(voyage, sea, stocks)
-            renewal.carry_out(prices)  # exit, entry and changes of métier
+            if renewal:
+                renewal.carry_out(prices)  # exit, entry and changes of métier
         self.recorder.close_year(self.regulator.estimate[0], quota)
         self.year += 1
         self.running = self.year < self.setup.years
@@ -134,9 +133,10 @@ class FisheryModel(mesa.Model):
             licenses.enforce(fleets, rules)
             licenses.buy_back(fleets, rules)
 
-    def _choose_grounds(self, habits: Habits, mortality: Floats | None = None) -> None:
+    def _choose_grounds(self, habits: Habits, last: Voyage | None = None) -> None:
         """Skippers go by the last step's prices of fish and quota."""
         leases = [self.quota.lease_by_stock(fleet.name) for fleet in self.fleets]
+        mortality = last.haul.mortality if last else None
         habits.choose(self.fleets, self.sea, self.price_factor, leases, mortality)
 
     def _play(self, rules: Rules) -> None:
@@ -151,21 +151,20 @@ class FisheryModel(mesa.Model):
             if isinstance(fleet.settings.behavior, Nash):
                 self.contest.deploy(fleet)
 
-    def _land(self, voyage: Voyage) -> list[Takings]:
+    def _land(self, voyage: Voyage) -> None:
         """The catch is sold, and costs, taxes and fines are paid."""
         haul = voyage.haul
-        each = zip(self.fleets, voyage.trips, voyage.earnings, haul.mortalities, strict=True)
-        return [
-            fleet.land(trip, earned, own, haul.met, haul.dt) for fleet, trip, earned, own in each
-        ]
+        for outing in voyage.outings:
+            outing.fleet.land(outing.trip, outing.earnings, outing.mortality, haul.met, haul.dt)
 
     def _lease_prices(self, renewal: Renewal, voyage: Voyage) -> Floats | None:
-        if not (len(self.quota.limits.traded) and self.fleets):
+        limits = self.quota.limits
+        if not len(limits.traded):
             return None
         players = self.contest.appetite if self.setup.has_players else None
         sea, avoiding = self.sea, None
         if self._habits:
-            covers = [self.quota.limits.covers[fleet.name] for fleet in self.fleets]
+            covers = [limits.covers[fleet.name][:, limits.traded] for fleet in self.fleets]
             avoiding = avoidance(
                 self.fleets, sea, voyage.price_factor, voyage.haul.mortality, covers
             )
@@ -178,7 +177,7 @@ class FisheryModel(mesa.Model):
     def mortality(self) -> Floats:
         """The fishing mortality of the units' latest shares."""
         shares = [fleet.units.rows.whole("share") for fleet in self.fleets]
-        return press(self.sea, self.stocks, self.fleets, shares)[0]
+        return press(self.sea, self.stocks, self.fleets, [Trip(s, s, s) for s in shares])[0]
 
     @property
     def price_factor(self) -> Floats:

@@ -1,7 +1,7 @@
 """The rules in force in one year. Policies write them; fleets, markets and solvers read them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -88,11 +88,11 @@ class Observation(NamedTuple):
     """All that the regulator knows when it sets a year's rules."""
 
     year: int
-    biomass: Mapping[str, float]
+    biomass: dict[str, float]
     """Each stock's estimated biomass."""
-    spawning_biomass: Mapping[str, float]
+    spawning_biomass: dict[str, float]
     """Each stock's estimated mature biomass, where the ecosystem knows maturity."""
-    last_limits: Mapping[QuotaKey, float]
+    last_limits: dict[QuotaKey, float]
     """Last year's quotas."""
 
 
@@ -110,9 +110,14 @@ class Rules:
     zones: Zones | None = None
     """Those of the sea, if it has any."""
 
-    @property
-    def taxes_damage(self) -> bool:
-        return sum([terms.damage_tax for terms in self.terms.values()]) > 0
+    def amended(self, catch_limits: list[CatchLimit]) -> "Rules":
+        """The same, with new amounts of the same quotas."""
+        others = self.effort_caps, self.licenses, self.buy_backs, self.zones
+        return Rules(self.stocks, self.terms, catch_limits, *others)
+
+    def amends(self, other: "Rules") -> bool:
+        """Whether they are `amended` ones, and so differ in those amounts alone."""
+        return self.terms is other.terms
 
     @classmethod
     def none(cls, stocks: tuple[str, ...], fleets: Iterable[str]) -> "Rules":

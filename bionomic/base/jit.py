@@ -32,6 +32,9 @@ def kernel(function: Function) -> Function:
     Write loops over numbers, so that the first run is quick. Assigning an array to a slice takes
     two seconds to compile, and each array expression or NumPy function a tenth or more. A kernel
     is compiled again inside each that calls it, and again for each constant that it is passed.
+
+    A loop that writes to one array should not also sum up another. It is vectorized only if the two
+    lie far enough apart in memory, so the sum's last digit could differ from run to run.
     """
     _waiting[function.__module__].append(function)
     compiled = None

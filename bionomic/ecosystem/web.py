@@ -250,20 +250,10 @@ class FoodWeb(Ecosystem):
     def _run(
         self, state: Floats, mortality: Floats, dt: float, steps: int
     ) -> tuple[Floats, Floats]:
-        growth = self._growth * self.productivity
-        x, catch, change = np.array(state, float), np.zeros(len(state)), np.empty(len(state))
-        _euler(
-            x,
-            mortality,
-            growth,
-            self._links,
-            self.habitat,
-            self._consumer,
-            dt,
-            steps,
-            catch,
-            change,
-        )
+        size = len(state)
+        x, catch, change = np.array(state, float), np.empty(size), np.empty(size)
+        growth, links, consumer = self._growth * self.productivity, self._links, self._consumer
+        _euler(x, mortality, growth, links, self.habitat, consumer, dt, steps, catch, change)
         return x, catch
 
 

@@ -24,7 +24,7 @@ def throw_back(sea: Ecosystem, mortality: Floats, fishing: Iterable[Fishing]) ->
         assert metiers.landed is not None and metiers.outlet is not None
         _add(
             units.cells,
-            units.count,
+            units.metier,
             share,
             _NONE if dumped is None else dumped,
             economy.power,
@@ -45,7 +45,7 @@ def landings(sea: Ecosystem, catch: Floats) -> Floats:
 @kernel
 def _add(
     cells: Floats,
-    count: int,
+    metier: Ints,
     share: Floats,
     dumped: Floats,
     power: float,
@@ -55,9 +55,8 @@ def _add(
     bounds: Ints,
     thrown: Floats,
 ) -> None:
-    metier = cells[at.METIER].view(np.int64)
     at_sea, dumping = np.zeros(len(outlet)), np.zeros((len(outlet), len(bounds) - 1))
-    for i in range(count):
+    for i in range(len(metier)):
         weight = power * cells[at.CAPACITY, i] * cells[at.SKILL, i]
         at_sea[metier[i]] += weight * share[i]
         for k in range(dumped.shape[1]):

@@ -4,13 +4,14 @@
 skill, cost and time at sea. Runs, markets, steady states, Nash players and planners all call these.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from bionomic.agents.economics import units as at
 from bionomic.agents.economics.units import Rows, run_end
-from bionomic.base.arrays import Floats
+from bionomic.base.arrays import Floats, Ints
 from bionomic.base.jit import kernel
 
 
@@ -97,13 +98,9 @@ class Earnings:
         """What more time at sea adds to its profit, before any lease."""
         return np.array([margin(self.table, m, 1.0, 1.0) for m in range(len(self.table))])
 
-    def full_cost(self, m: int) -> float:
-        """All that a year at full time on métier m costs, the crew's share apart."""
-        item = self.table[m].item
-        return item(REVENUE) - item(RENT) - item(CREW_PAY)
 
-
-class Trip(NamedTuple):
+@dataclass(slots=True)
+class Trip:
     """How each unit of a fleet spends a step, in shares of that step."""
 
     share: Floats
@@ -160,6 +157,21 @@ def earn(
 
 
 @kernel
+def use_of(table: Floats, m: int, covers: Floats, q: int) -> float:
+    """An average unit's landings on métier m of the stocks that limit q `covers`."""
+    use = 0.0
+    for k in range(len(covers)):
+        use += table[m, ITEMS + k] * covers[k, q]
+    return use
+
+
+@kernel
+def full_cost(table: Floats, m: int) -> float:
+    """All that a year at full time on métier m costs, the crew's share apart."""
+    return table[m, REVENUE] - table[m, RENT] - table[m, CREW_PAY]
+
+
+@kernel
 def daily(table: Floats, m: int) -> tuple[float, float, float]:
     """The outlay of full time at sea on métier m: per unit of skill, per unit of cost, and flat."""
     flat = table[m, EFFORT_TAX] - table[m, SUBSIDY]
@@ -173,18 +185,22 @@ def margin(table: Floats, m: int, skill: float, cost_factor: float) -> float:
     return skill * (table[m, INCOME] - per_skill) - cost_factor * per_cost - flat
 
 
-class Booking(NamedTuple):
+@dataclass(slots=True)
+class Booking:
     """What `book` found beside the accounts."""
 
     by_stock: Floats
     """Rows of the step's sales and discards."""
     by_metier: Floats
-    """Rows of capacity, of effort, of the capacity that set out, and of the least capacity that
-    could have made this effort."""
+    """Rows of capacity, of effort, and of the capacity that set out."""
+    capacity: float
+    effort: float
+    active: float
+    """The least capacity that could have made this effort."""
 
 
 SALES, DISCARDS = range(2)
-PRESENT, FISHED, SET_OUT, ACTIVE = range(4)
+PRESENT, FISHED, SET_OUT = range(3)
 
 
 def book(
@@ -194,13 +210,14 @@ def book(
 
     These use the share as fished, so that idle capacity loses.
     """
-    table = earnings.table
-    booking = Booking(np.zeros((2, earnings.stocks)), np.zeros((4, len(table))))
-    _book(units.cells, units.count, table, trip.share, trip.season, trip.allowed, dt, *booking)
+    cells, metier, table, share = units.cells, units.metier, earnings.table, trip.share
+    by_stock, by_metier = np.zeros((2, earnings.stocks)), np.zeros((3, len(table)))
+    capacity, effort, active = _book(
+        cells, metier, table, share, trip.season, trip.allowed, dt, by_stock, by_metier
+    )
+    booking = Booking(by_stock, by_metier, capacity, effort, active)
     if earnings.discards is not None:
-        _book_discards(
-            units.cells, units.count, earnings.discards, trip.share, dt, booking.by_stock
-        )
+        _book_discards(cells, metier, earnings.discards, share, dt, by_stock)
     if trip.dumped is not None and trip.hidden is not None:
         _book_excess(units, earnings, trip.dumped, trip.hidden, charges, rates, dt, booking)
     return booking
@@ -209,7 +226,7 @@ def book(
 @kernel
 def _book(
     cells: Floats,
-    count: int,
+    metier: Ints,
     table: Floats,
     shares: Floats,
     season: Floats,
@@ -217,11 +234,12 @@ def _book(
     dt: float,
     by_stock: Floats,
     by_metier: Floats,
-) -> None:
-    stocks, metier, first = by_stock.shape[1], cells[at.METIER].view(np.int64), 0
-    while first < count:
-        m, end = metier[first], run_end(metier, first, count, len(table))
-        run, first = range(np.uint64(first), np.uint64(end)), end
+) -> tuple[float, float, float]:
+    stocks, first = by_stock.shape[1], np.uint64(0)
+    all_present = all_fished = active = 0.0
+    while first < len(metier):
+        m, end = metier[first], run_end(metier, first, len(table))
+        run, first = range(first, end), end
         catch, revenue, income = table[m, CATCH], table[m, REVENUE], table[m, INCOME]
         by_catch, running = table[m, CREW_PAY] + table[m, CATCH_COST], table[m, RUNNING]
         fixed, capital, (per_skill, per_cost, flat) = (
@@ -229,7 +247,7 @@ def _book(
             table[m, CAPITAL],
             daily(table, m),
         )
-        present = fished = effective = set_out = active = 0.0
+        present = fished = effective = set_out = 0.0
         for i in run:
             share, capacity = shares[i], cells[at.CAPACITY, i]
             skill, cost_factor = cells[at.SKILL, i], cells[at.COST_FACTOR, i]
@@ -254,7 +272,7 @@ def _book(
         by_metier[PRESENT, m] += present
         by_metier[FISHED, m] += fished
         by_metier[SET_OUT, m] += set_out
-        by_metier[ACTIVE, m] += active
+        all_present, all_fished = all_present + present, all_fished + fished
         for k in range(stocks):
             by_stock[SALES, k] += effective * table[m, ITEMS + stocks + k]
 
@@ -266,18 +284,18 @@ def _book(
                 for i in run:
                     factor = cells[scale, i] if scale >= 0 else 1.0
                     cells[account, i] += rate * cells[at.CAPACITY, i] * shares[i] * factor
+    return all_present, all_fished, active
 
 
 @kernel
 def _book_discards(
-    cells: Floats, count: int, discards: Floats, shares: Floats, dt: float, by_stock: Floats
+    cells: Floats, metier: Ints, discards: Floats, shares: Floats, dt: float, by_stock: Floats
 ) -> None:
-    metier = cells[at.METIER].view(np.int64)
     in_all, fished = np.zeros(len(discards)), np.zeros(len(discards))
     for m in range(len(discards)):
         for k in range(discards.shape[1]):
             in_all[m] += discards[m, k]
-    for i in range(count):
+    for i in range(len(metier)):
         catching = cells[at.CAPACITY, i] * dt * shares[i] * cells[at.SKILL, i]
         cells[at.DISCARDS, i] += catching * in_all[metier[i]]
         fished[metier[i]] += catching
@@ -300,7 +318,7 @@ def _book_excess(
 
     Illegal catch pays the expected fine in place of the landing tax, and only once.
     """
-    metier, skill = units.whole("metier"), units.whole("skill")[:, None]
+    metier, skill = units.metier, units.whole("skill")[:, None]
     landings = skill * earnings.landings[metier]
     unsold = dumped * skill * earnings.sales[metier]
     dumped, hidden = dumped * landings, hidden * landings

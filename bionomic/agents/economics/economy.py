@@ -78,29 +78,37 @@ class Economy(NamedTuple):
         rates, charges = _tariff(self.settings, self.capital, terms)
         return self._replace(terms=terms, rates=rates, charges=charges)
 
+    def mortality(self, effort: Floats) -> Floats:
+        """The fishing mortality on each component of this effective effort on each métier."""
+        reach = self.metiers.selectivity
+        if reach.shape[1] < len(self.bounds):  # too few for tiles to pay for compiling them
+            return effort.dot(reach)
+        mortality = np.empty(reach.shape[1])
+        _sums.combine(effort, reach, mortality)
+        return mortality
+
     def yields(self, biomass: Floats) -> Yields:
         """What a unit of effort of average skill would catch, before `power`."""
-        reach, landed = self.metiers.selectivity, self.metiers.landed
-        both = np.empty((2 if landed is None else 3, len(reach), len(self.bounds) - 1))
+        metiers, bounds = self.metiers, self.bounds
+        reach, landed = metiers.selectivity, metiers.landed
+        both = np.empty((2 if landed is None else 3, len(reach), len(bounds) - 1))
         biomass = np.ascontiguousarray(biomass, float)
-        if landed is None:
-            _sums.weigh(reach, biomass, self.price, self.bounds, both)
+        if landed is None and len(biomass) >= len(bounds):  # long sums, over sizes or zones
+            _sums.weigh(reach, biomass, self.price, bounds, both)
         else:
-            sort_catch(reach, landed, biomass, self.price, self.bounds, both)
+            sort_catch(reach, landed, biomass, self.price, bounds, both)
         return Yields(both)
 
     def earnings(self, yields: Yields, price_factor: Floats, effort: float) -> Earnings:
         """What an average unit earns from these yields, while the whole fleet spends `effort`."""
-        damage, terms = self.settings.damage, self.terms
-        tax = terms.effort_tax
-        if terms.damage_tax and damage:  # each unit pays its part of the tax on the fleet's damage
+        terms, both, power = self.terms, yields.both, float(self.power)
+        tax = float(terms.effort_tax)
+        if terms.damage_tax and (damage := self.settings.damage):  # each unit pays its part
             tax += terms.damage_tax * damage.scale * effort ** (damage.exponent - 1)
-        found = Earnings(yields.both.shape[1], len(price_factor))
-        money.earn(
-            yields.both, price_factor, self.charges, self.rates, self.power, float(tax), found.table
-        )
-        if len(yields.both) > 2:
-            found.discards = self.power * yields.both[2]
+        found = Earnings(both.shape[1], len(price_factor))
+        money.earn(both, price_factor, self.charges, self.rates, power, tax, found.table)
+        if len(both) > 2:
+            found.discards = power * both[2]
         if self.metiers.grounds is not None and self.settings.travel_cost:
             found.add_running_cost(self.settings.travel_cost * self.metiers.grounds.mean_distance())
         return found

@@ -128,18 +128,26 @@ class Metiers(NamedTuple):
 
 @kernel
 def sort_catch(
-    selectivity: Floats, landed: Floats, biomass: Floats, price: Floats, bounds: Ints, out: Floats
+    selectivity: Floats,
+    landed: Floats | None,
+    biomass: Floats,
+    price: Floats,
+    bounds: Ints,
+    out: Floats,
 ) -> None:
-    """Fill in `Yields.both` for gears that throw some of their catch back."""
+    """Fill in `Yields.both`. Without `landed`, gears land all that they catch."""
     for m in range(len(selectivity)):
         for k in range(len(bounds) - 1):
             kept = value = thrown = 0.0
             for c in range(bounds[k], bounds[k + 1]):
                 catch = selectivity[m, c] * biomass[c]
-                kept += catch * landed[m, c]
-                value += catch * landed[m, c] * price[c]
-                thrown += catch * (1 - landed[m, c])
-            out[0, m, k], out[1, m, k], out[2, m, k] = kept, value, thrown
+                if landed is not None:
+                    thrown += catch * (1 - landed[m, c])
+                    catch *= landed[m, c]
+                kept, value = kept + catch, value + catch * price[c]
+            out[0, m, k], out[1, m, k] = kept, value
+            if landed is not None:
+                out[2, m, k] = thrown
 
 
 @kernel

@@ -48,6 +48,7 @@ CAPACITY_YEARS, EFFORT, CATCH, DISCARDS, ILLEGAL, REVENUE, COST = range(7)
 TAX, SUBSIDY, FINES, QUOTA_COST, CREW_PAY, FUEL = range(7, 13)
 CAPACITY, COST_FACTOR, SKILL, PLAN, SHARE, INCOME, OUTLAY = range(13, 20)
 CASH, LAST_CATCH, DUE, NUMBER, METIER = range(20, 25)
+_AVERAGE = np.array([[name in ("cost_factor", "skill", "plan")] for name in FIELDS], float)
 
 
 class Rows:
@@ -57,12 +58,17 @@ class Rows:
     capacity. Rules and earnings treat them like any vessel, which tells what entry would pay.
     """
 
-    __slots__ = ("cells", "count", "first")
+    __slots__ = ("cells", "count", "first", "metier")
 
     def __init__(self, cells: Floats, count: int | None = None, first: int = 0) -> None:
         """`cells` has a line for each of `FIELDS`, of which the first `count` places are in use."""
         self.cells, self.first = cells, first
         self.count = cells.shape[1] if count is None else count
+        self.metier: Ints = cells[METIER, : self.count].view(np.int64)
+        """Of the prospects and the units together. Kernels also take their count from it."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Rows, (self.cells, self.count, self.first)  # so that a copy's `metier` is a view
 
     @classmethod
     def blank(cls, count: int) -> "Rows":
@@ -71,8 +77,8 @@ class Rows:
     @classmethod
     def average(cls, capacity: Floats | float, metiers: int, skill: float = 1.0) -> "Rows":
         """An average unit on each métier, which wants to fish full time."""
-        cells = np.zeros((len(FIELDS), metiers))
-        cells[CAPACITY], cells[COST_FACTOR : PLAN + 1], cells[SKILL] = capacity, 1, skill
+        cells = _AVERAGE.repeat(metiers, axis=1)
+        cells[CAPACITY], cells[SKILL] = capacity, skill
         if metiers > 1:
             cells[METIER] = np.arange(metiers).view(float)
         return cls(cells)
@@ -123,19 +129,19 @@ class Units:
             cells = Rows.blank(new + new // 8).cells
             cells[:, :old] = self.rows.cells[:, :old]
         self._resize(cells, new)
-        added = Rows(cells[:, old:new])
-        added.cells[:] = 0
-        added.cells[COST_FACTOR : PLAN + 1] = 1
-        added["metier"], added["capacity"] = metier, capacity
-        added["number"] = np.arange(self.issued, self.issued + len(added))
-        self.issued += len(added)
+        added, first, self.issued = Rows(cells[:, old:new]), self.issued, self.issued + new - old
+        added.cells[:] = _AVERAGE
+        added.cells[CAPACITY], added.metier[:] = capacity, metier
+        added.cells[NUMBER] = np.arange(first, self.issued).view(float)
         return added
 
     def remove(self, indices: Ints) -> Rows:
         """Take out these rows, and return them."""
         rows, removed = self.rows, Rows.blank(len(indices))
-        _swap_out(rows.cells, rows.count, np.sort(indices) + rows.first, removed.cells)
-        self._resize(rows.cells, rows.count - len(removed))
+        places = indices + rows.first
+        places.sort()
+        _swap_out(rows.cells, rows.count, places, removed.cells)
+        self._resize(rows.cells, rows.count - removed.count)
         return removed
 
     def _resize(self, cells: Floats, count: int) -> None:
@@ -161,9 +167,12 @@ def profit_of(cells: Floats, i: Any) -> float:
 
 
 @kernel
-def run_end(metier: Ints, first: int, count: int, metiers: int) -> int:
-    """Where the run of units on the first one's métier ends. A loop over one run vectorizes."""
-    end = count if metiers == 1 else first + 1
-    while end < count and metier[end] == metier[first]:
+def run_end(metier: Ints, first: np.uint64, metiers: int) -> np.uint64:
+    """Where the run of units on the first one's métier ends.
+
+    A loop over one run vectorizes, if its index is unsigned and so cannot count from the end.
+    """
+    end = len(metier) if metiers == 1 else np.int64(first) + 1
+    while end < len(metier) and metier[end] == metier[first]:
         end += 1
-    return end
+    return np.uint64(end)

@@ -18,12 +18,9 @@ from bionomic.agents.fleets.turnover import Takings
 from bionomic.agents.rationing.bids import Offer
 from bionomic.agents.rules import Terms
 from bionomic.base.arrays import Floats
-from bionomic.base.jit import Deferred
 
-_sums = Deferred("bionomic.base.sums")
-
-TOTALS = (*ACCOUNTS, "profit", "damage", "active_vessels", "time_at_sea", "entries", "exits")
-"""The entries of `Bookkeeper.totals`."""
+TOTALS = (*ACCOUNTS, "profit")
+ACTIVITY = ("damage", "active_vessels", "time_at_sea", "entries", "exits")
 
 
 class Bookkeeper(mesa.Agent):
@@ -38,8 +35,8 @@ class Bookkeeper(mesa.Agent):
         self.units = Units()
         self._usual: tuple[Economy, Trip] | None = None
         self._ashore: list[Rows] = []
-        self.totals = np.zeros(len(TOTALS))
-        """Those of the last full year."""
+        self.totals, self.activity = np.zeros(len(TOTALS)), (0.0,) * len(ACTIVITY)
+        """The `TOTALS` and the `ACTIVITY` of the last full year."""
         self.last_booking: money.Booking | None = None
         self.caught = np.zeros(len(model.sea.stock_of))
         self.entries = self.exits = 0.0
@@ -52,6 +49,10 @@ class Bookkeeper(mesa.Agent):
         self.invests, self.lays_up = settings.behavior.invests, settings.lays_up
         self.weighs_its_days = self.lays_up or economy.terms.expected_fine < np.inf
         """Whether it may lay up or poach, and so must know what a day at sea would pay."""
+        self.renews = bool(self.invests or economy.terms.profit_tax or settings.resale < 1)
+        """Whether `renew` has anything to do in a step without leases."""
+        self._weighs_revenue = self.invests and settings.behavior.weighs_revenue
+        self._wear, self._idles_for_free = settings.wear, economy.idles_for_free
 
     @property
     def settings(self) -> FleetSettings:
@@ -60,8 +61,10 @@ class Bookkeeper(mesa.Agent):
     @property
     def capacity(self) -> float:
         """The effort that the fleet would spend fishing full time (V)."""
-        capacity = self.units.rows["capacity"]
-        return capacity.item() if len(capacity) == 1 else float(np.add.reduce(capacity))
+        rows = self.units.rows
+        if rows.count == 1:
+            return rows.cells.item(at.CAPACITY, 0)
+        return float(np.add.reduce(rows["capacity"]))
 
     @property
     def effort(self) -> float:
@@ -78,7 +81,7 @@ class Bookkeeper(mesa.Agent):
     @property
     def last_year(self) -> dict[str, float]:
         """The totals of the last full year."""
-        year = dict(zip(TOTALS, self.totals.tolist(), strict=True))
+        year = dict(zip(TOTALS + ACTIVITY, (*self.totals.tolist(), *self.activity), strict=True))
         return year | {"rent": year["revenue"] - year["cost"]}
 
     @property
@@ -97,66 +100,65 @@ class Bookkeeper(mesa.Agent):
         rows = self.units.rows
         time = np.minimum(rows.cells[at.PLAN, : rows.count], self.economy.terms.season)
         if (grounds := self.economy.metiers.grounds) is not None:
-            time *= grounds.afloat[rows.whole("metier")]
+            time *= grounds.afloat[rows.metier]
         trip = Trip(time, time, time)
-        self._usual = (
-            None if self.whole else (self.economy, trip)
-        )  # only vessels change their plans
+        if not self.whole:  # only vessels change their plans
+            self._usual = self.economy, trip
         return trip
 
-    def offer(self, biomass: Floats, held: Floats | None = None) -> Offer:
+    def offer(self, biomass: Floats) -> Offer:
         """Its units, and what they would catch from this biomass."""
-        economy = self.economy
-        effort = self.capacity * economy.terms.season if economy.terms.damage_tax else 0.0
-        return Offer(economy, self.units.rows, economy.yields(biomass), effort, self.lays_up, held)
+        economy, terms = self.economy, self.economy.terms
+        effort = self.capacity * terms.season if terms.damage_tax else 0.0
+        return Offer(economy, self.units.rows, economy.yields(biomass), effort, self.lays_up)
 
-    def pressure(self, shares: Floats) -> tuple[Floats, float]:
-        """The fishing mortality on each component, and the effort, if units fish these shares."""
-        rows, selectivity = self.units.rows, self.economy.metiers.selectivity
-        effective, mortality = np.zeros(len(selectivity)), np.empty(selectivity.shape[1])
-        effort = kernels.press(rows.cells, rows.count, shares, self.economy.power, effective)
-        _sums.combine(effective, selectivity, mortality)
-        return mortality, effort
+    def pressure(self, shares: Floats) -> Floats:
+        """The fishing mortality on each component, if units fish these shares."""
+        rows, economy = self.units.rows, self.economy
+        effective = np.zeros(len(economy.metiers.target))
+        kernels.press(rows.cells, rows.metier, shares, economy.power, effective)
+        return economy.mortality(effective)
+
+    def effort_of(self, shares: Floats) -> float:
+        return float(self.units.rows.whole("capacity") @ shares)
 
     def earnings(self, trip: Trip, met: Floats, price_factor: Floats) -> Earnings:
         economy = self.economy
-        effort = self.units.rows.whole("capacity") @ trip.share if economy.terms.damage_tax else 0.0
+        effort = self.effort_of(trip.share) if economy.terms.damage_tax else 0.0
         return economy.earnings(economy.yields(met), price_factor, effort)
 
     def land(
         self, trip: Trip, earnings: Earnings, mortality: Floats, met: Floats, dt: float
-    ) -> Takings:
+    ) -> None:
         """Book a step's catch from the biomass that it `met`, and what it earns and pays."""
-        rows, economy = self.units.rows, self.economy
-        self.last_booking = economy.book(rows, earnings, trip, dt)
-        by_stock, by_metier = self.last_booking
-        kernels.tally(mortality, met, dt, by_stock, self.caught, self.by_stock)
-        self._by_metier.append(by_metier)
+        economy = self.economy
+        self.last_booking = booking = economy.book(self.units.rows, earnings, trip, dt)
+        kernels.tally(mortality, met, dt, booking.by_stock, self.caught, self.by_stock)
+        self._bookings.append(booking)
         self._dt = dt
         if economy.settings.damage:
-            self.damage += economy.damage(by_metier[money.FISHED].sum()) * dt
-        return self._takings(trip, earnings)
+            self.damage += economy.damage(booking.effort) * dt
 
-    def _takings(self, trip: Trip, earnings: Earnings) -> Takings:
+    def takings(self, trip: Trip, earnings: Earnings) -> Takings:
+        """The step that it has just landed, as its decisions see it."""
         rows = self.units.rows
         income = revenue = rows.cells[at.INCOME, : rows.count]
-        if self.invests and self.economy.settings.behavior.weighs_revenue:
-            revenue = earnings.revenue[rows.whole("metier")] * rows.whole("skill")
+        if self._weighs_revenue:
+            revenue = earnings.revenue[rows.metier] * rows.whole("skill")
         return Takings(trip, earnings, income, rows.cells[at.OUTLAY, : rows.count], revenue)
 
     @property
     def metier_effort(self) -> Floats:
         """This year's effort on each métier."""
-        if not self._by_metier:
+        if not (steps := [booking.by_metier[money.FISHED] for booking in self._bookings]):
             return np.zeros(len(self.economy.metiers.target))
-        return sum(self._by_metier[1:], self._by_metier[0])[money.FISHED] * self._dt
+        return sum(steps[1:], steps[0]) * self._dt
 
     def open_books(self) -> None:
-        sea = self.model.sea
-        self.last_caught, self.caught = self.caught, np.zeros(len(sea.stock_of))
+        self.last_caught, self.caught = self.caught, np.zeros(len(self.caught))
         """Last year's catch of each component, and this year's."""
-        self.by_stock = np.zeros((2, len(sea.stocks)))
-        self._by_metier: list[Floats] = []
+        self.by_stock = np.zeros((2, len(self.model.sea.stocks)))
+        self._bookings: list[money.Booking] = []
         self.damage = 0.0
 
     def pay_profit_tax(self) -> None:
@@ -173,8 +175,10 @@ class Bookkeeper(mesa.Agent):
         economy, totals = self.economy, np.zeros(len(TOTALS))
         for rows in self.ledgers():
             kernels.close_books(rows.cells, rows.count, totals)
-        totals[len(ACCOUNTS) + 1 :] = self.damage, *self._activity(), self.entries, self.exits
-        self.totals, self.entries, self.exits = totals, 0.0, 0.0
+        active, time_at_sea = self._activity()
+        self.totals = totals
+        self.activity = self.damage, active, time_at_sea, self.entries, self.exits
+        self.entries = self.exits = 0.0
         if economy.settings.creep:
             self.economy = economy._replace(power=economy.power * (1 + economy.settings.creep))
 
@@ -183,15 +187,17 @@ class Bookkeeper(mesa.Agent):
 
         Both are of the fleet as it was at the start of the year, in its busiest step.
         """
-        steps = [[sum(row) for row in step.tolist()] for step in self._by_metier]
-        if not (fished := [step for step in steps if step[money.FISHED] > 0]):
+        first = busiest = capacity = effort = 0.0
+        for step in self._bookings:
+            capacity += step.capacity
+            if step.effort > 0:
+                first = first or self._bookings[0].capacity or step.capacity
+                busiest, effort = max(busiest, step.active / step.capacity), effort + step.effort
+        if not effort:
             return 0.0, 0.0
-        present, size = sum([step[money.PRESENT] for step in steps]), self.economy.size
-        first = steps[0][money.PRESENT] or fished[0][money.PRESENT]
-        active = first / size * max([step[money.ACTIVE] / step[money.PRESENT] for step in fished])
-        active = math.ceil(active * (1 - 1e-9)) if self.whole else active
-        season = sum([step[money.FISHED] for step in fished]) / present
-        return active, season * first / size / active
+        vessels = first / self.economy.size
+        active = math.ceil(vessels * busiest * (1 - 1e-9)) if self.whole else vessels * busiest
+        return active, effort / capacity * vessels / active
 
     def ledgers(self) -> list[Rows]:
         """All accounts of this year."""

@@ -26,7 +26,7 @@ class ByHand(Bookkeeper):
         self.units.rows.whole("share")[:] = self.wish().share
 
     def mortality(self) -> Floats:
-        return self.pressure(self.units.rows.whole("share"))[0]
+        return self.pressure(self.units.rows.whole("share"))
 
     def margin(self, yields: Yields, price_factor: Floats) -> Floats:
         """What fishing full time adds to each unit's profit, per unit of capacity and year."""
@@ -62,7 +62,7 @@ class ByHand(Bookkeeper):
         """Grow or shrink by the income and outlay of the last step."""
         sea, trip = self.model.sea, self._trip()
         earnings = self.earnings(trip, sea.biomass(sea.state), self.model.price_factor)
-        takings = self._takings(trip, earnings)
+        takings = self.takings(trip, earnings)
         self.renew(takings, None, self.turnover(takings, None, None, dt))
 
     def _trip(self) -> Trip:

@@ -1,11 +1,11 @@
 """How vessels decide to leave, to enter and to change their métier."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from bionomic.agents.economics.earnings import Earnings
-from bionomic.agents.economics.units import CAPACITY, Rows
+from bionomic.agents.economics.units import Rows
 from bionomic.agents.fleets import kernels
 from bionomic.agents.fleets.turnover import Room, Turnover
 from bionomic.base.arrays import Bools, Floats, Ints
@@ -15,7 +15,8 @@ _ALIKE = 1e-3
 went to the very best, no lease price could let just enough in."""
 
 
-class Carried(NamedTuple):
+@dataclass(slots=True)
+class Carried:
     """Fractions of a vessel from earlier steps."""
 
     entering: float = 0.0
@@ -23,7 +24,8 @@ class Carried(NamedTuple):
     worn: float = 0.0
 
 
-class Outlook(NamedTuple):
+@dataclass(slots=True)
+class Outlook:
     """What a fleet's prospects and vessels have just earned, and where there is room."""
 
     rows: Rows
@@ -44,7 +46,7 @@ def decide(
     an average vessel on the best open métier. `wear` and `switching` are shares of this step.
     """
     rows, growth, room = outlook.rows, outlook.growth, outlook.room
-    metiers, count = rows.first, len(rows)
+    metiers, count = rows.first, rows.count - rows.first
     leaving = min(carried.leaving + kernels.losses(growth[metiers:]), count)
     worn = carried.worn + wear * count
     # An empty fleet draws newcomers as one vessel would, so that a fishery can come back.
@@ -56,23 +58,24 @@ def decide(
         drawn = max(count, 1) * np.maximum(growth[:metiers] - wear * (count > 0), 0)
         closed = np.zeros(metiers, bool) if room is None else room.closed
         closed = closed if outlook.crowded is None else closed | outlook.crowded
-        best = _best(outlook, closed)
+        best, first = _best(outlook, closed)
         entering = best * (drawn + carried.entering)
         if wear:  # if all replacements too went to the best métier, stocks would swing for ever
             present = np.bincount(rows["metier"], minlength=metiers)
             entering += present * np.clip(growth[:metiers], 0, wear) * ~closed
-        if metiers > outlook.ports and switching and best.any():
-            destination, gains = _moves(outlook, closed, best)
+        if metiers > outlook.ports and switching and first >= 0:
+            destination, gains = _moves(outlook, closed, best, first)
             moving = switching * gains
         if room is not None:
             arriving = entering + _arrivals(rows, moving, destination)
             admitted = room.admits(arriving * size)
             entering *= admitted
             if (spare := 1 - best @ admitted) > 1e-12:
-                entering += spare * drawn * _best(outlook, closed | (room.use > 0).any(axis=1))
+                free, _ = _best(outlook, closed | (room.use > 0).any(axis=1))
+                entering += spare * drawn * free
             if moving is not None and destination is not None:
                 moving = moving * (destination @ admitted)[home_of(rows["metier"], destination)]
-        arrivals = float(entering.sum())
+        arrivals = sum(entering.tolist())
     remaining = max(count - int(leaving) - int(worn), 0)
     newcomers = (arrivals + 1e-9) // 1
     profit = outlook.profit[metiers:]
@@ -81,25 +84,23 @@ def decide(
     )
 
 
-def _best(outlook: Outlook, closed: Bools) -> Floats:
-    """The share of arrivals that goes to each métier; all 0 if none is open."""
-    profit = np.where(closed, -np.inf, outlook.profit[: len(closed)])
-    if closed[best := int(profit.argmax())]:
-        return np.zeros(len(closed))
-    band = _ALIKE * outlook.earnings.full_cost(best) or 1e-300
-    weight = np.maximum(band + (profit - profit[best]), 0)
-    return weight / weight.sum()
+def _best(outlook: Outlook, closed: Bools) -> tuple[Floats, int]:
+    """The share of arrivals that goes to each métier, and the one that gets most."""
+    shares, table = np.empty(len(closed)), outlook.earnings.table
+    return shares, kernels.share_arrivals(outlook.profit, closed, table, _ALIKE, shares)
 
 
-def _moves(outlook: Outlook, closed: Bools, best: Floats) -> tuple[Floats, Floats]:
+def _moves(outlook: Outlook, closed: Bools, best: Floats, first: int) -> tuple[Floats, Floats]:
     """Where the movers of each port would go, and each vessel's gain from that."""
     if outlook.ports == 1:
-        return best[None], _gains(outlook, best)
+        return best[None], _gains(outlook, best, first)
     port = np.arange(len(closed)) * outlook.ports // len(closed)
-    destination = np.array([_best(outlook, closed | (port != p)) for p in range(outlook.ports)])
     home, gains = port[outlook.rows["metier"]], np.zeros(len(outlook.rows))
-    for p in np.flatnonzero(destination.any(axis=1)):
-        gains[home == p] = _gains(outlook, destination[p])[home == p]
+    destination = np.empty((outlook.ports, len(closed)))
+    for p in range(outlook.ports):
+        destination[p], first = _best(outlook, closed | (port != p))
+        if first >= 0:
+            gains[home == p] = _gains(outlook, destination[p], first)[home == p]
     return destination, gains
 
 
@@ -113,39 +114,30 @@ def _arrivals(rows: Rows, moving: Floats | None, destination: Floats | None) -> 
     if moving is None or destination is None:
         return 0.0
     if len(destination) == 1:
-        return destination[0] * moving.sum()
+        return destination[0] * np.add.reduce(moving)
     return np.bincount(home_of(rows["metier"], destination), moving, len(destination)) @ destination
 
 
-def _gains(outlook: Outlook, destination: Floats) -> Floats:
-    """What each vessel would gain on the best métier, as a share of its cost up to 1."""
-    rows, table, best = outlook.rows, outlook.earnings.table, int(destination.argmax())
-    gains, cost = np.empty(rows.count), outlook.earnings.full_cost(best)
-    kernels.gains(rows.cells, rows.count, table, best, cost, outlook.profit, gains)
-    return gains[rows.first :] * (1 - destination[rows["metier"]])
+def _gains(outlook: Outlook, destination: Floats, best: int) -> Floats:
+    rows, table, gains = outlook.rows, outlook.earnings.table, np.empty(outlook.rows.count)
+    kernels.gains(rows.cells, rows.metier, table, best, destination, outlook.profit, gains)
+    return gains[rows.first :]
 
 
-def expected(rows: Rows, turnover: Turnover, size: float) -> Floats:
-    """Each row's capacity once the turnover is done, fractions included."""
-    capacity = rows.cells[CAPACITY, : rows.count].copy()
-    arriving, staying = capacity[: rows.first], capacity[rows.first :]
-    arriving[:] = turnover.entering * size
-    if turnover.leaving > 0 and turnover.profit is not None:
-        whole = int(turnover.leaving)
-        if whole >= len(staying):
-            staying[:] = 0
-        else:
-            order = lowest(turnover.profit, whole + 1)
-            last = order[turnover.profit[order].argmax()]
-            kept = staying[last] * (1 - (turnover.leaving - whole))
-            staying[order], staying[last] = 0, kept
-    if turnover.worn:
-        staying *= max(1 - turnover.worn / max(len(staying), 1), 0)
+def expect(rows: Rows, turnover: Turnover, size: float, out: Floats) -> None:
+    """Fill in each row's capacity once the turnover is done, fractions included."""
+    profit, most, part = turnover.profit, -np.inf, 0.0
+    assert profit is not None
+    if turnover.leaving > 0:
+        most, part = kernels.cut_off(profit.copy(), float(turnover.leaving))
+    unworn = max(1 - turnover.worn / (len(profit) or 1), 0.0)
+    kernels.remain(rows.cells, profit, most, part, unworn, out)
+    out[: rows.first] = turnover.entering * size
     if turnover.moving is not None and turnover.destination is not None:
+        arriving, staying = out[: rows.first], out[rows.first :]
         moved = staying * turnover.moving
         staying -= moved
         arriving += _arrivals(rows, moved * rows["skill"], turnover.destination)
-    return capacity
 
 
 def apportion(entering: Floats, count: int) -> Ints:
@@ -158,10 +150,9 @@ def apportion(entering: Floats, count: int) -> Ints:
 
 
 def lowest(standing: Floats, count: int) -> Ints:
-    if count >= len(standing):
-        return np.arange(len(standing))
-    if count == 1:
-        return np.array([standing.argmin()])
-    most = np.partition(standing, count - 1)[count - 1]  # much quicker than its argpartition
-    chosen = np.flatnonzero(standing <= most)
-    return chosen[np.argsort(standing[chosen] == most, kind="stable")[:count]]
+    """Which `count` stand lowest. Of equals, the first."""
+    most, _ = kernels.cut_off(standing.copy(), count - 0.5)
+    (chosen,) = (standing <= most).nonzero()
+    if len(chosen) > count:
+        return chosen[np.argsort(standing[chosen] == most, kind="stable")[:count]]
+    return chosen

@@ -20,14 +20,14 @@ class Fleet(ByHand):
 
     def __init__(self, model: Host, name: str, terms: Terms) -> None:
         super().__init__(model, name, terms)
-        self._terms, self._parts = terms.fingerprint(), model.setup.parts
+        self._given, self._terms, self._parts = terms, terms.fingerprint(), model.setup.parts
         self._launch()
         self.entries = 0.0
         self.mark()
 
     def _launch(self) -> None:
         capacity = self.economy.metiers.shared(self.model.setup.first_capacity(self.name))
-        self._start = capacity.mean()
+        self._start = float(capacity.sum()) / len(capacity)
         self.units.add(np.arange(len(capacity)), capacity)
 
     @property
@@ -38,9 +38,9 @@ class Fleet(ByHand):
     def follow(self, settings: FleetSettings, terms: Terms) -> None:
         """Take up this year's settings and terms."""
         old = self.economy
-        if settings is old.settings and terms is old.terms:
+        if settings is old.settings and terms is self._given:
             return
-        before, self._terms = self._terms, terms.fingerprint()
+        before, self._given, self._terms = self._terms, terms, terms.fingerprint()
         if settings is old.settings and self._terms == before:
             return
         same_sizes = (terms.minimum_size == old.terms.minimum_size).all()
@@ -116,25 +116,25 @@ class Fleet(ByHand):
         """Each métier grows or shrinks by what it earned. None if the behavior does not invest."""
         if (growth := self._growth(takings, self._income(takings, lease), dt)) is None:
             return None
-        capacity, economy = self.units.rows["capacity"], self.economy
-        if economy.idles_for_free:
+        capacity = self.units.rows["capacity"]
+        settings, size = self.economy.settings, self.economy.size
+        if self._idles_for_free:
             growth = np.where(self._crowded(takings), np.minimum(growth, 0), growth)
         if room:
             growth = np.minimum(growth, growth * room.admits(capacity * np.maximum(growth, 0)))
         staying, entering = np.empty(len(capacity)), np.empty(len(capacity))
-        wear, floor = economy.settings.wear * dt, economy.settings.behavior.floor * self._start
-        if economy.settings.vessels:  # it stands in for vessels, which can always come back
-            floor = max(floor, 1e-6 * economy.size)
+        wear, floor = self._wear * dt, settings.behavior.floor * self._start
+        if settings.vessels:  # it stands in for vessels, which can always come back
+            floor = max(floor, 1e-6 * size)
         stay, enter, leave = kernels.grow(capacity, growth, wear, floor, staying, entering)
-        return Turnover(
-            entering, stay / economy.size, enter / economy.size, staying, leave / economy.size
-        )
+        return Turnover(entering, stay / size, enter / size, staying, leave / size)
 
-    def expected(self, turnover: Turnover | None) -> Floats:
-        """Each unit's capacity in the next step. Newcomers stand with their prospect."""
+    def expect(self, turnover: Turnover | None, out: Floats) -> None:
+        """Fill in each unit's capacity in the next step. Newcomers stand with their prospect."""
         if turnover is None or turnover.staying is None:
-            return self.units.rows.whole("capacity")
-        return turnover.staying + turnover.entering
+            out[:] = self.units.rows.whole("capacity")
+        else:
+            np.add(turnover.staying, turnover.entering, out)
 
     def renew(self, takings: Takings, lease: Floats | None, turnover: Turnover | None) -> None:
         """Note what decisions saw, and let capacity come and go."""
@@ -150,7 +150,7 @@ class Fleet(ByHand):
     def _carry_out(self, turnover: Turnover) -> None:
         self.entries += turnover.newcomers
         self.exits += turnover.leaving
-        self.units.rows["capacity"] = self.expected(turnover)
+        self.expect(turnover, self.units.rows["capacity"])
 
     def _income(self, takings: Takings, lease: Floats | None) -> Floats:
         income = takings.income if lease is None else takings.income - lease

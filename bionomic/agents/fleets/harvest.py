@@ -1,7 +1,7 @@
 """What fleets' trips take from the sea."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from bionomic.base.arrays import Floats
 from bionomic.ecosystem.base import Ecosystem
 
 
-class Haul(NamedTuple):
+@dataclass(slots=True)
+class Haul:
     """A step of the sea, which may only be a trial. Amounts are by component."""
 
     after: Floats
@@ -30,29 +31,24 @@ class Haul(NamedTuple):
 
 
 def press(
-    sea: Ecosystem,
-    stocks: Stocks,
-    fleets: Sequence[Fleet],
-    shares: Sequence[Floats],
-    trips: Sequence[Trip] = (),
+    sea: Ecosystem, stocks: Stocks, fleets: Sequence[Fleet], trips: Sequence[Trip]
 ) -> tuple[Floats, list[Floats]]:
-    """The fishing mortality of these shares, in all and by fleet. Their damage shrinks habitat,
-    and the sea learns of their discards, with those over quota if the `trips` are given.
+    """The fishing mortality of these trips, in all and by fleet. Their damage shrinks habitat,
+    and the sea learns of their discards.
     """
     if not fleets:
         return np.zeros(len(sea.stock_of)), []
-    pressures = [fleet.pressure(share) for fleet, share in zip(fleets, shares, strict=True)]
+    total = fleets[0].pressure(trips[0].share)
+    mortalities = [total]
+    for n in range(1, len(fleets)):
+        mortalities.append(fleets[n].pressure(trips[n].share))
+        total = total + mortalities[n]
     if stocks.fragile:
-        damages = (
-            f.economy.damage(effort) for f, (_, effort) in zip(fleets, pressures, strict=True)
-        )
-        sea.habitat = stocks.habitat(sum(damages))
-    mortalities = [mortality for mortality, _ in pressures]
-    total = sum(mortalities[1:], mortalities[0])
+        pairs = zip(fleets, trips, strict=True)
+        sea.habitat = stocks.habitat(sum(f.economy.damage(f.effort_of(t.share)) for f, t in pairs))
     if sea.landed:
-        dumped = [trip.dumped for trip in trips] or [None] * len(fleets)
-        each = zip(fleets, shares, dumped, strict=True)
-        throw_back(sea, total, [(f.economy, f.units.rows, s, d) for f, s, d in each])
+        pairs = zip(fleets, trips, strict=True)
+        throw_back(sea, total, [(f.economy, f.units.rows, t.share, t.dumped) for f, t in pairs])
     return total, mortalities
 
 
@@ -65,7 +61,7 @@ def try_haul(
     steps: int = 1,
 ) -> Haul:
     """What the trips would catch from the present `biomass`. The sea's state stays as it is."""
-    mortality, mortalities = press(sea, stocks, fleets, [trip.share for trip in trips], trips)
+    mortality, mortalities = press(sea, stocks, fleets, trips)
     after, catch = sea.step_repeatedly(sea.state, mortality, steps)
     dt = steps * sea.dt
     return Haul(after, catch, exposure(catch, mortality, biomass, dt), mortality, mortalities, dt)

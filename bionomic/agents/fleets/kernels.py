@@ -1,26 +1,24 @@
-"""Loops over a fleet's units that run in every step. They take a `Rows`' cells and count."""
+"""Loops over a fleet's units that run in every step. `cells` and `metier` are a `Rows`'."""
 
 import numpy as np
 
 from bionomic.agents.economics import units as at
-from bionomic.agents.economics.earnings import FIXED, INCOME, margin
+from bionomic.agents.economics.earnings import FIXED, INCOME, full_cost, margin
 from bionomic.agents.economics.units import ACCOUNTS, profit_of, run_end
-from bionomic.base.arrays import Floats
+from bionomic.base.arrays import Bools, Floats, Ints
 from bionomic.base.jit import kernel
 
 
 @kernel
-def press(cells: Floats, count: int, shares: Floats, power: float, effective: Floats) -> float:
-    """Add each métier's effort at average skill to `effective`, and give the plain effort."""
-    metier, effort, first = cells[at.METIER].view(np.int64), 0.0, 0
-    while first < count:
-        end, skilled = run_end(metier, first, count, len(effective)), 0.0
-        for i in range(np.uint64(first), np.uint64(end)):
-            effort += shares[i] * cells[at.CAPACITY, i]
+def press(cells: Floats, metier: Ints, shares: Floats, power: float, effective: Floats) -> None:
+    """Add each métier's effort at average skill to `effective`."""
+    first = np.uint64(0)
+    while first < len(metier):
+        end, skilled = run_end(metier, first, len(effective)), 0.0
+        for i in range(first, end):
             skilled += shares[i] * cells[at.CAPACITY, i] * cells[at.SKILL, i]
         effective[metier[first]] += skilled * power
         first = end
-    return effort
 
 
 @kernel
@@ -44,6 +42,7 @@ def grow(
     for i in range(len(capacity)):
         entering[i] = capacity[i] * max(growth[i], 0.0)
         staying[i] = max(capacity[i] * (1 + min(growth[i], 0.0) - wear), floor - entering[i], 0.0)
+    for i in range(len(capacity)):
         stay, enter = stay + staying[i], enter + entering[i]
         leave += max(capacity[i] - staying[i], 0.0)
     return stay, enter, leave
@@ -59,30 +58,97 @@ def losses(growth: Floats) -> float:
 
 
 @kernel
-def gains(
-    cells: Floats, count: int, table: Floats, best: int, cost: float, profit: Floats, out: Floats
-) -> None:
-    """What each unit would itself earn on a prospect's métier, above its `profit`.
+def cut_off(standing: Floats, count: float) -> tuple[float, float]:
+    """Where the lowest `count` end, and the share of those just there that are among them.
 
-    `profit[best]` is that of the prospect. `out` is a share of the unit's full `cost`, up to 1.
+    It spoils `standing`. On some processors `np.partition` takes ten times as long.
     """
-    share, average = cells[at.SHARE, best], margin(table, best, 1.0, 1.0)
+    size = len(standing)
+    while size > 0:
+        pivot, below, level, kept = standing[size // 2], 0, 0, 0
+        for i in range(size):
+            below, level = below + (standing[i] < pivot), level + (standing[i] == pivot)
+        if below <= count < below + level:
+            return pivot, (count - below) / level
+        side = 1.0 if count < below else -1.0
+        count -= 0 if count < below else below + level
+        for i in range(size):
+            value = standing[kept] = standing[i]
+            kept += side * value < side * pivot
+        size = kept
+    return np.inf, 1.0
+
+
+@kernel
+def remain(
+    cells: Floats, profit: Floats, most: float, part: float, unworn: float, out: Floats
+) -> None:
+    """Fill in each vessel's capacity, if those up to a `cut_off` leave. Prospects come before."""
+    first = np.uint64(len(out) - len(profit))
+    for i in range(np.uint64(len(profit))):
+        stays = 1.0 if profit[i] > most else 1 - part if profit[i] == most else 0.0
+        out[first + i] = cells[at.CAPACITY, first + i] * stays * unworn
+
+
+@kernel
+def share_arrivals(
+    profit: Floats, closed: Bools, table: Floats, alike: float, shares: Floats
+) -> int:
+    """Fill in the share of arrivals that goes to each métier, and give the best that is open.
+
+    Those within `alike` of its cost get some too. If none is open, the shares are 0 and it is -1.
+    """
+    best, total = -1, 0.0
+    for m in range(len(shares)):
+        if not closed[m] and (best < 0 or profit[m] > profit[best]):
+            best = m
+    band = alike * full_cost(table, best) or 1e-300
+    for m in range(len(shares)):
+        shares[m] = 0.0 if closed[m] else max(band + (profit[m] - profit[best]), 0.0)
+    for m in range(len(shares)):
+        total += shares[m]
+    for m in range(len(shares)):
+        shares[m] /= total or 1.0
+    return best
+
+
+@kernel
+def gains(
+    cells: Floats,
+    metier: Ints,
+    table: Floats,
+    best: int,
+    destination: Floats,
+    profit: Floats,
+    out: Floats,
+) -> None:
+    """What each unit would itself earn on the `best` métier above its `profit`, as a share of its
+    full cost up to 1; less the part of `destination` that is its own métier.
+
+    `profit[best]` is that of the prospect.
+    """
+    share, average, cost = (
+        cells[at.SHARE, best],
+        margin(table, best, 1.0, 1.0),
+        full_cost(table, best),
+    )
     # What the prospect pays for leases and fines goes by its catch, and so by skill.
     charges = share * table[best, INCOME] - cells[at.OUTLAY, best] - profit[best]
-    for i in range(count):
+    for i in range(len(metier)):
         skill, cost_factor = cells[at.SKILL, i], cells[at.COST_FACTOR, i]
         gain = (
             profit[best] - profit[i] + share * (margin(table, best, skill, cost_factor) - average)
         )
         gain -= (skill - 1) * charges + (cost_factor - 1) * table[best, FIXED]
-        out[i] = gain / max(gain, cost * cost_factor) if gain > 0 else 0.0
+        away = 1 - destination[metier[i]]
+        out[i] = gain / max(gain, cost * cost_factor) * away if gain > 0 else 0.0
 
 
 @kernel
 def close_books(cells: Floats, count: int, totals: Floats) -> None:
     """Move each unit's profit to its cash and its accounts to `totals`, which go on with profit."""
     profits = 0.0
-    for i in range(count):
+    for i in range(np.uint64(count)):
         profit = profit_of(cells, i)
         cells[at.CASH, i] += profit
         cells[at.LAST_CATCH, i] = cells[at.CATCH, i]

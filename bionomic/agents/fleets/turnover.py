@@ -1,5 +1,6 @@
 """What a step's profits would do to a fleet, before anything is done."""
 
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ from bionomic.agents.economics.earnings import Earnings, Trip
 from bionomic.base.arrays import Bools, Floats
 
 
-class Takings(NamedTuple):
+@dataclass(slots=True)
+class Takings:
     """A fleet's step, as its decisions see it before any lease. Prospects are among the units."""
 
     trip: Trip
@@ -39,7 +41,8 @@ class Room(NamedTuple):
         return np.where(self.use > 0, np.maximum(fits, 0), 1).min(axis=1)
 
 
-class Turnover(NamedTuple):
+@dataclass(slots=True)
+class Turnover:
     """Amounts are in vessels. For whole vessels they include the fractions carried over."""
 
     entering: Floats
@@ -63,4 +66,4 @@ class Turnover(NamedTuple):
         """With only this many of the newcomers."""
         total = self.newcomers if self.staying is not None else float(self.entering.sum())
         kept = total - (self.newcomers - newcomers)
-        return self._replace(entering=self.entering * (kept / (total or 1.0)), newcomers=newcomers)
+        return replace(self, entering=self.entering * (kept / (total or 1.0)), newcomers=newcomers)

@@ -69,12 +69,13 @@ class VesselFleet(Fleet):
 
     @property
     def _traits(self) -> VesselSettings:
-        assert self.settings.vessels is not None
-        return self.settings.vessels
+        traits = self.economy.settings.vessels
+        assert traits is not None
+        return traits
 
     @property
     def count(self) -> float:
-        return len(self.units.rows)
+        return self.units.rows.count - self.units.rows.first
 
     @property
     def vessels(self) -> AgentSet:
@@ -153,7 +154,7 @@ class VesselFleet(Fleet):
         income = self._income(takings, lease)
         if (growth := self._growth(takings, income, dt)) is None:
             return None
-        crowded = self._crowded(takings) if self.economy.idles_for_free else None
+        crowded = self._crowded(takings) if self._idles_for_free else None
         if self.economy.terms.profit_tax:  # they compare métiers before it
             income = takings.income if lease is None else takings.income - lease
         profit = income - takings.outlay
@@ -165,7 +166,7 @@ class VesselFleet(Fleet):
             ),
             self._carried,
             self.size,
-            self.settings.wear * dt,
+            self._wear * dt,
             self._traits.switching * dt,
         )
 
@@ -187,18 +188,16 @@ class VesselFleet(Fleet):
         each = zip(income[:, None], outlay[:, None], revenue[:, None], strict=True)
         return np.array([0.0 if (g := respond(*one, dt)) is None else g[0] for one in each])
 
-    def expected(self, turnover: Turnover | None) -> Floats:
-        rows = self.units.rows
-        return (
-            rows.whole("capacity")
-            if turnover is None
-            else choices.expected(rows, turnover, self.size)
-        )
+    def expect(self, turnover: Turnover | None, out: Floats) -> None:
+        if turnover is None:
+            super().expect(turnover, out)
+        else:
+            choices.expect(self.units.rows, turnover, self.size, out)
 
     def _carry_out(self, turnover: Turnover) -> None:
         self._require_room(turnover.newcomers)
         leaving, worn = int(turnover.leaving), int(turnover.worn)
-        entering = float(turnover.entering.sum()) - turnover.newcomers
+        entering = sum(turnover.entering.tolist()) - turnover.newcomers
         self._carried = choices.Carried(entering, turnover.leaving - leaving, turnover.worn - worn)
         if turnover.moving is not None and turnover.destination is not None:
             movers = np.flatnonzero(self._chance.random(len(turnover.moving)) < turnover.moving)

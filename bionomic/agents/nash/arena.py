@@ -32,6 +32,7 @@ class Arena(NamedTuple):
         if self.charges:
             economy, limits = mine.economy, self.run.limits
             quota, fee = self.charges[economy.name]
-            counted = limits.counted(economy, units, earnings, outcome.deployments[0].whole_trip())
-            profits -= lease_charge(counted, quota, limits.way_out(economy, earnings), units) + fee
+            trip, way = outcome.deployments[0].whole_trip(), limits.way_out(economy, earnings)
+            counted, _ = limits.counted(economy, units, earnings, trip)
+            profits -= lease_charge(counted, quota, way.cost if way else None, units) + fee
         return profits

@@ -10,7 +10,7 @@ from bionomic.agents.economics.units import Rows
 from bionomic.agents.nash.arena import Arena, Charges
 from bionomic.agents.nash.game import Game
 from bionomic.agents.nash.team import CAPACITY, Team
-from bionomic.agents.rationing.clearing import Appetite, Cleared, clearing_prices
+from bionomic.agents.rationing.clearing import Appetite, Cleared, Market, clearing_prices
 from bionomic.agents.rationing.long_run import LongRun
 from bionomic.base.arrays import Floats
 
@@ -49,7 +49,7 @@ class LimitedGame:
             self._respond()
             return Appetite(np.zeros(0), np.zeros(0), np.zeros((0, 0)))
         unfished = self._run.fishery.sea.unfished
-        amounts, ceilings, last = self._amounts(unfished), self._ceilings(), self.prices
+        amounts, ceilings = self._amounts(unfished), self._ceilings()
 
         def demand(prices: Floats) -> Floats:
             used, state = self._use(prices)
@@ -58,9 +58,8 @@ class LimitedGame:
             others = np.minimum(used[players:].sum(axis=0), allowed * (1 - 1e-4))
             return used[:players].sum(axis=0) + others + amounts - allowed  # control rules move
 
-        self.prices = clearing_prices(
-            demand, amounts, ceilings, lambda: last, Cleared(last), 1e-6
-        ).prices
+        market = Market(demand, amounts, ceilings, tolerance=1e-6)
+        self.prices = clearing_prices(market, Cleared(self.prices), lambda last: last).prices
         used, state = self._use(self.prices)
         catch = used[: len(self._names)].sum(axis=0)
         # Players who fill a limit do so exactly, though their price is found only to a tolerance.
@@ -135,9 +134,9 @@ class LimitedGame:
     def _used(self, outcome: Outcome, index: int, trip: Trip) -> list[float]:
         economy, capacity, skill, _ = outcome.deployments[index]
         units = Rows.average(capacity, len(capacity), skill)
-        counted = self._run.limits.counted(economy, units, outcome.earnings(index), trip) @ capacity
+        _, used = self._run.limits.counted(economy, units, outcome.earnings(index), trip)
         return [
-            (capacity.sum() / economy.size if q is None else counted[q]) * (economy.name in fleets)
+            (capacity.sum() / economy.size if q is None else used[q]) * (economy.name in fleets)
             for q, fleets in self._scarce
         ]
 

@@ -39,7 +39,9 @@ class HarvestControlRule(OutputControl):
         return [stocks if self.stock is None else (self.stock,)]
 
     def amount(self, key: QuotaKey, seen: Observation) -> float:
-        estimate = sum(getattr(seen, self.measure).get(stock, 0.0) for stock in key.stocks)
+        estimate, by_stock = 0.0, getattr(seen, self.measure)
+        for stock in key.stocks:
+            estimate += by_stock.get(stock, 0.0)
         if estimate <= self.limit_biomass:
             return 0.0
         quota = self.target_f * estimate

@@ -9,7 +9,8 @@ from bionomic.agents.economics.earnings import SURCHARGE, Earnings, Trip
 from bionomic.agents.rationing import market
 from bionomic.agents.rationing.bids import Bids, Offer
 from bionomic.agents.rationing.limits import Limits, WayOut
-from bionomic.agents.rationing.race import race
+from bionomic.agents.rationing.race import EVERYONE, race
+from bionomic.agents.rationing.responses import Bidders
 from bionomic.base.arrays import Floats
 
 _MOST_ROUNDS = 30
@@ -48,14 +49,13 @@ def allot(
     bids = Bids(offers, limits, price_factor)
     share, season, allowed, over, _, binds = cut(bids, offers, limits, amounts, races_only)
     trips = []
-    for offer, part, earnings, way in zip(
-        offers, bids.parts, bids.earnings, bids.ways, strict=True
-    ):
+    for n, offer in enumerate(offers):
+        part, way = bids.parts[n], bids.ways[n]
         trip = Trip(share[part], season[part], allowed[part])
         if way and binds:
             trip = _beyond_quota(trip, over[:, part], offer, limits, way)
         if offer.economy.terms.expected_fine < np.inf:
-            trip = _poach(trip, offer, earnings, bids.margin[part])
+            trip = _poach(trip, offer, bids.earnings[n], bids.margin[part])
         trips.append(trip)
     return Allotment(trips, bids.earnings, binds)
 
@@ -85,9 +85,9 @@ def _in_rounds(
     trade: bool,
 ) -> Cut:
     """If a race closes, those whom it stops offer less, and the market shares out the rest."""
-    wish, season, count = bids.wish, bids.season, len(bids.wish)
-    over, stops = np.zeros((limits.count, count)), np.empty(count)
-    everyone, binds = np.array([0, count]), False
+    wish, season, over, binds = bids.wish, bids.season, np.zeros(bids.use.shape), False
+    if not limits.count:
+        return Cut(wish, season, season, over, None, False)
     for _ in range(_MOST_ROUNDS):
         share, allowed, prices = wish, season, None
         if limits.share_caps or (len(limits.owned) and not races_only):
@@ -100,7 +100,7 @@ def _in_rounds(
         if not len(limits.raced):
             break
         entries = share, bids.capacity, bids.margin, bids.use, bids.escape, limits.raced
-        if not race(*entries, amounts[limits.raced][None], everyone, stops, over):
+        if (stops := race(*entries, amounts[None], EVERYONE, over)) is None:
             break
         binds = True
         if share is wish or stops.min() > 1 - 1e-10:
@@ -172,29 +172,34 @@ def _own_limits(
         np.arange(part.start, part.start + len(own))
         for part, own in zip(bids.parts, held, strict=True)
     ]
-    groups, stops = np.concatenate([*owners, [len(time)]]), np.empty(len(time))
+    allowance = np.zeros((sum(map(len, held)), limits.count))
+    allowance[:, limits.owned] = np.concatenate(held) * amounts[limits.owned]
     entries = np.minimum(time, bids.wish), bids.capacity, bids.margin, bids.use, bids.escape
-    race(*entries, limits.owned, np.vstack(held) * amounts[limits.owned], groups, stops, over)
-    return time * stops
+    stops = race(*entries, limits.owned, allowance, np.concatenate(owners), over)
+    return time if stops is None else time * stops
 
 
 def _trade(
     bids: Bids, wish: Floats, limits: Limits, amounts: Floats, over: Floats
 ) -> tuple[Floats, Floats | None]:
-    """The market only rations: those who fish at a loss go last, but go if there is room."""
-    columns = limits.traded
-    use = bids.use[columns] * bids.capacity
-    over[columns] = 0
-    if (use @ wish <= amounts[columns]).all():
+    """The market only rations: those who fish at a loss go last, but go if there is room.
+
+    A limit that all wishes leave slack has no part in it, so that not even rounding can tell of it.
+    """
+    over[limits.traded] = 0
+    pressed = (bids.use.dot(wish * bids.capacity) > amounts)[limits.traded]
+    if not len(columns := limits.traded[pressed]):
         return wish, None
-    gain, total = bids.margin * bids.capacity, use.sum(axis=0)
-    if (losing := (gain <= 0) & (total > 0)).any():
+    use, prices = bids.use[columns] * bids.capacity, np.zeros(len(pressed))
+    gain, total = bids.margin * bids.capacity, np.add.reduce(use)
+    offered = wish * (total > 0)
+    if (losing := (gain <= 0) & (offered > 0)).any():
         scale = np.abs(gain).sum() / total.sum() or 1.0
         gain[losing] = 1e-7 * scale * total[losing] / (1 - gain[losing] / total[losing] / scale)
-    share, beyond, prices = market.clear(
-        wish, use.T, gain, bids.escape[columns].T, amounts[columns]
-    )
-    over[columns] = beyond.T * share
+    bidders = Bidders(offered, gain, use, bids.escape[columns])
+    share, beyond, prices[pressed] = market.clear(bidders, amounts[columns])
+    share += wish - offered
+    over[columns] = beyond * share
     return share, prices
 
 
@@ -202,21 +207,21 @@ def _beyond_quota(trip: Trip, over: Floats, offer: Offer, limits: Limits, way: W
     """A stock that is over several limits is still thrown back or hidden only once."""
     if not over.any():
         return trip
-    covers, dumps = limits.covers[offer.economy.name], way.dumps[offer.units.whole("metier")]
+    covers, dumps = limits.covers[offer.economy.name], way.dumps[offer.units.metier]
     dumped, hidden = np.zeros((2, len(trip.share), len(covers)))
     for q in np.flatnonzero(over.any(axis=1)):
         dumped = np.maximum(dumped, np.outer(over[q] * dumps[:, q], covers[:, q]))
         hidden = np.maximum(hidden, np.outer(over[q] * ~dumps[:, q], covers[:, q]))
-    return trip._replace(dumped=dumped, hidden=hidden)
+    return Trip(trip.share, trip.season, trip.allowed, dumped, hidden)
 
 
 def _poach(trip: Trip, offer: Offer, earnings: Earnings, margin: Floats) -> Trip:
     """Units fish the rest of their plan illegally, where that pays the fine on all they catch."""
     units, risk = offer.units, earnings.landings @ offer.economy.charges[SURCHARGE]
-    tempted = margin > units.whole("skill") * risk[units.whole("metier")]
+    tempted = margin > units.whole("skill") * risk[units.metier]
     more = np.maximum(units.whole("plan") - trip.share, 0) * tempted
     if (grounds := offer.economy.metiers.grounds) is not None:
-        more *= grounds.afloat[units.whole("metier")]
+        more *= grounds.afloat[units.metier]
     if not more.any():
         return trip
     dumped, hidden = excess_of(trip, earnings.stocks)
@@ -236,6 +241,7 @@ def blend(first: Trip, second: Trip, weight: float, stocks: int) -> Trip:
     """The trip that goes this part of the way from the first to the second, or beyond."""
     plain = first.dumped is None and second.dumped is None
     ends = [
-        trip[:3] if plain else (*trip[:3], *excess_of(trip, stocks)) for trip in (first, second)
+        (trip.share, trip.season, trip.allowed, *(() if plain else excess_of(trip, stocks)))
+        for trip in (first, second)
     ]
     return Trip(*(np.clip(a + weight * (b - a), 0, 1) for a, b in zip(*ends, strict=True)))

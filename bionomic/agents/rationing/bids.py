@@ -1,23 +1,24 @@
 """What each unit would catch and earn in a step, lined up against the limits."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from bionomic.agents.economics import units as at
-from bionomic.agents.economics.earnings import Earnings, margin
+from bionomic.agents.economics.earnings import Earnings, margin, use_of
 from bionomic.agents.economics.economy import Economy
 from bionomic.agents.economics.metiers import Yields
 from bionomic.agents.economics.units import Rows, run_end
-from bionomic.agents.rationing.limits import Limits
-from bionomic.base.arrays import Floats
+from bionomic.agents.rationing.limits import Limits, WayOut
+from bionomic.base.arrays import Floats, Ints
 from bionomic.base.jit import kernel
 
 _SEASON, _WISH, _CAPACITY, _MARGIN, _USE = range(5)
 
 
-class Offer(NamedTuple):
+@dataclass(slots=True)
+class Offer:
     """Units of one fleet that are ready to fish."""
 
     economy: Economy
@@ -28,9 +29,6 @@ class Offer(NamedTuple):
     lays_up: bool = False
     held: Floats | None = None
     """Its shares of the individual quotas (columns): one row, or a row for each unit."""
-
-    def earnings(self, price_factor: Floats) -> Earnings:
-        return self.economy.earnings(self.yields, price_factor, self.effort)
 
 
 class Bids:
@@ -49,29 +47,40 @@ class Bids:
     )
 
     def __init__(self, offers: Sequence[Offer], limits: Limits, price_factor: Floats) -> None:
-        self.earnings = [offer.earnings(price_factor) for offer in offers]
+        self.earnings: list[Earnings] = []
         self.parts: list[slice] = []
         """Where each offer's units are."""
-        self.ways = []
+        self.ways: list[WayOut | None] = []
         """Each offer's way out of the limits."""
-        sheet = np.empty((_USE + 2 * limits.count, sum([offer.units.count for offer in offers])))
+        count = first = 0
+        for offer in offers:
+            count += offer.units.count
+        sheet = np.empty((_USE + 2 * limits.count, count))
         self.season, self.wish = sheet[_SEASON], sheet[_WISH]
         """The share of the step that its plan and season leave it; the same, or 0 if laid up."""
         self.capacity, self.margin = sheet[_CAPACITY], sheet[_MARGIN]
         self.use, self.escape = sheet[_USE : _USE + limits.count], sheet[_USE + limits.count :]
         """By limit and unit: how much it uses, and what it pays for each unit beyond the limit."""
-        first = 0
-        for offer, earned in zip(offers, self.earnings, strict=True):
+        for offer in offers:
             economy, units = offer.economy, offer.units
             name, part = economy.name, slice(first, first + units.count)
-            use = earned.landings.dot(limits.covers[name])
-            season = float(economy.terms.season)
-            terms = use, limits.capped[name], season, offer.lays_up
-            _bid(units.cells, units.count, earned.table, *terms, sheet, first)
+            earned = economy.earnings(offer.yields, price_factor, offer.effort)
+            _bid(
+                units.cells,
+                units.metier,
+                earned.table,
+                limits.covers[name],
+                limits.capped[name],
+                float(economy.terms.season),
+                offer.lays_up,
+                sheet,
+                first,
+            )
             if (grounds := economy.metiers.grounds) is not None:
-                sheet[_SEASON : _WISH + 1, part] *= grounds.afloat[units.whole("metier")]
+                sheet[_SEASON : _WISH + 1, part] *= grounds.afloat[units.metier]
             if way := limits.way_out(economy, earned):
-                self.escape[:, part] = way.cost.T[:, units.whole("metier")]
+                self.escape[:, part] = way.cost.T[:, units.metier]
+            self.earnings.append(earned)
             self.parts.append(part)
             self.ways.append(way)
             first = part.stop
@@ -80,19 +89,19 @@ class Bids:
 @kernel
 def _bid(
     cells: Floats,
-    count: int,
+    metier: Ints,
     table: Floats,
-    use: Floats,
+    covers: Floats,
     capped: Floats,
     season: float,
     lays_up: bool,
     sheet: Floats,
     first: int,
 ) -> None:
-    metier, limits, start = cells[at.METIER].view(np.int64), len(capped), 0
-    while start < count:
-        m, end = metier[start], run_end(metier, start, count, len(table))
-        run, start, offset = range(np.uint64(start), np.uint64(end)), end, np.uint64(first)
+    limits, start, offset = len(capped), np.uint64(0), np.uint64(first)
+    while start < len(metier):
+        m, end = metier[start], run_end(metier, start, len(table))
+        run, start = range(start, end), end
         for i in run:
             gain = margin(table, m, cells[at.SKILL, i], cells[at.COST_FACTOR, i])
             time = min(cells[at.PLAN, i], season)
@@ -100,7 +109,7 @@ def _bid(
             sheet[_WISH, offset + i] = 0.0 if lays_up and gain < 0 else time
             sheet[_CAPACITY, offset + i], sheet[_MARGIN, offset + i] = cells[at.CAPACITY, i], gain
         for q in range(limits):
-            per_skill, flat = use[m, q], capped[q]
+            per_skill, flat = use_of(table, m, covers, q), capped[q]
             for i in run:
                 sheet[_USE + q, offset + i] = cells[at.SKILL, i] * per_skill + flat
                 sheet[_USE + limits + q, offset + i] = np.inf

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bionomic.base.arrays import Floats
+from bionomic.base.arrays import Floats, Ints
 
 _MOST_ROUNDS = 12
 _COARSE = 2e-4
 """The share of its ceiling to which a price is found among whole vessels."""
+_FEW_BIDS = 25
+"""Shadow prices this many times the precision apart differ by only a few vessels' bids."""
 
-Demand = Callable[[Floats], Floats]
+OfPrices = Callable[[Floats], Floats]
 
 
 class Appetite(NamedTuple):
@@ -29,87 +31,141 @@ class Cleared(NamedTuple):
     """Prices, and what helps to find the next."""
 
     prices: Floats
-    slopes: Floats | None = None
-    """How the demand for the limits that have a price follows those prices, if it is known."""
+    inverse: Floats | None = None
+    """How the prices above 0 follow the demand for their limits, if it is known."""
     at_jump: bool = False
     """Whether demand jumps over a limit at them."""
 
 
-def clearing_prices(
-    demand: Demand,
-    amounts: Floats,
-    ceilings: Floats,
-    start: Callable[[], Floats],
-    last: Cleared,
-    tolerance: float = 1e-9,
-    grain: Floats | float = 0.0,
-) -> Cleared:
-    """Go round the limits from `start` until no price moves. Demand must fall as a price rises.
+class Market:
+    """A `demand` that falls as a price rises, and has ended at the `ceilings`.
+
+    `grain` is what one vessel uses: where demand falls by such steps, no price need be found to
+    the last digit.
+    """
+
+    def __init__(
+        self,
+        demand: OfPrices,
+        amounts: Floats,
+        ceilings: Floats,
+        grain: Floats | float = 0.0,
+        tolerance: float = 1e-9,
+    ) -> None:
+        self._demand, self.amounts, self.ceilings = demand, amounts, ceilings
+        self.allowed, self.tolerance = amounts * (1 + tolerance), tolerance
+        self.grains = np.maximum(grain, 1e-5 * amounts * (grain > 0))
+        self.precision = _COARSE if any(self.grains.tolist()) else tolerance
+        """As a share of the ceilings."""
+        self._known: dict[bytes, Floats] = {}
+
+    def excess(self, prices: Floats) -> Floats:
+        if (key := prices.tobytes()) not in self._known:
+            self._known[key] = self._demand(prices) - self.allowed
+        return self._known[key]
+
+    def distance(self, prices: Floats, others: Floats) -> float:
+        """In multiples of the precision."""
+        steps = np.abs(prices - others) / (self.precision * self.ceilings + 1e-300)
+        return max(steps.tolist())
+
+    def jumps_at(self, prices: Floats) -> bool:
+        """Whether demand misses a limit that has a price, by more than a vessel or two."""
+        gaps = np.abs(self.excess(prices)) * (prices > 0)
+        return not _all(gaps <= 2 * self.grains + 1e3 * self.tolerance * self.amounts)
+
+    def overruns_at(self, prices: Floats) -> bool:
+        """Whether demand passes a limit that has no price."""
+        return 0 in prices.tolist() and not _all(self.excess(prices)[prices == 0] <= 0)
+
+
+def clearing_prices(market: Market, last: Cleared, start: OfPrices, exact: bool = False) -> Cleared:
+    """`last` is a past answer, which is often near. `start` gives a guess from any prices.
+
+    It is `exact` if it gives the shadow prices among the units that those prices would leave.
+    Prices that are their own shadow prices are then the answer, as when capacity is in excess.
+    """
+    if not last.at_jump and (found := _near(market, last)):
+        return found
+    free = np.zeros(len(market.amounts))
+    if not (exact and last.at_jump) and not market.overruns_at(free):
+        return Cleared(free)
+    prices = np.minimum(start(last.prices), market.ceilings)
+    if not exact:
+        return _in_turn(market, prices, last.prices)
+    for _ in range(2):
+        before, prices = prices, start(prices)
+        if (distance := market.distance(before, prices)) <= 1:
+            return Cleared(prices, None, any(prices.tolist()))
+        if distance <= _FEW_BIDS:
+            break
+    if distance > _FEW_BIDS and not market.overruns_at(free):
+        return Cleared(free)
+    # Higher prices leave fewer units, and so lower shadow prices: the answer lies between.
+    prices = _between(market, before, prices)
+    if distance <= _FEW_BIDS and not (market.jumps_at(prices) or market.overruns_at(prices)):
+        return Cleared(prices, None, True)
+    return _near(market, Cleared(prices)) or _in_turn(market, prices, last.prices)
+
+
+def _in_turn(market: Market, prices: Floats, last: Floats) -> Cleared:
+    """Go round the limits until no price moves.
 
     The limit that is worth most goes first, or else the tightest: any other would take the price
-    that belongs to the choke stock. `last` is a past answer, which is often near. `grain` is what
-    one vessel uses: where demand falls by such steps, no price need be found to the last digit.
+    that belongs to the choke stock.
     """
-    allowed, known = amounts * (1 + tolerance), {}
-
-    def excess(prices: Floats) -> Floats:
-        if (key := prices.tobytes()) not in known:
-            known[key] = demand(prices) - allowed
-        return known[key]
-
-    grains = np.maximum(grain, 1e-5 * amounts) * (np.asarray(grain) > 0)
-    if not last.at_jump and (found := _near(excess, last, amounts, ceilings, tolerance, grains)):
-        return found
-    free = np.zeros(len(amounts))
-    if (excess(free) <= 0).all():
-        return Cleared(free)
-    prices, before = np.minimum(start(), ceilings), None
-    order = np.lexsort([-excess(free) / np.maximum(amounts, 1e-300), -prices * amounts])
-    precision = _COARSE if grains.any() else tolerance
+    amounts, ceilings, precision = market.amounts, market.ceilings, market.precision
+    tightness = market.excess(np.zeros(len(amounts))) / np.maximum(amounts, 1e-300)
+    order, before = np.lexsort([-tightness, -prices * amounts]), None
     for _ in range(_MOST_ROUNDS):
         moved = 0.0
         for q in order:
-            own = _along(excess, prices, q)
-            price = _lowest(own, prices[q], last.prices[q], ceilings[q], precision)
+            price = _lowest(_along(market, prices, q), prices[q], last[q], ceilings[q], precision)
             moved += abs(price - prices[q]) / (ceilings[q] or 1) * (q != order[0])
             prices[q] = price
         if moved <= 3 * precision:  # none has moved since the first was set
             break
         if before is not None:
-            prices, before = _further(excess, prices, prices - before, ceilings, precision), None
+            prices, before = _further(market, prices, prices - before), None
         else:
             before = prices.copy()
-    gaps = np.abs(excess(prices)) * (prices > 0)
-    return Cleared(prices, None, bool((gaps > 2 * grains + 1e3 * tolerance * amounts).any()))
+    return Cleared(prices, None, market.jumps_at(prices))
 
 
-def _along(excess: Demand, prices: Floats, q: int) -> Callable[[float], float]:
+def _along(market: Market, prices: Floats, q: int) -> Callable[[float], float]:
     def own(price: float) -> float:
         trial = prices.copy()
         trial[q] = price
-        return excess(trial)[q]
+        return market.excess(trial).item(q)
 
     return own
 
 
-def _further(
-    excess: Demand, prices: Floats, way: Floats, ceilings: Floats, tolerance: float
-) -> Floats:
+def _between(market: Market, first: Floats, second: Floats) -> Floats:
+    """The prices on the way from one set to another at which going on would gain nothing."""
+    way = second - first
+
+    def gain(part: float) -> float:
+        return float(way.dot(market.excess(first + part * way)))
+
+    return first + way * _lowest(gain, 0.0, 0.5, 1.0, 1 / market.distance(first, second))
+
+
+def _further(market: Market, prices: Floats, way: Floats) -> Floats:
     """Go on in the direction of the last round. Where a fleet catches two stocks together, each
     round shifts only a little of the price from one to the other.
     """
     if not way.any():
         return prices
-    room = np.where(way > 0, ceilings - prices, prices)[way != 0] / np.abs(way[way != 0])
+    room = np.where(way > 0, market.ceilings - prices, prices)[way != 0] / np.abs(way[way != 0])
 
     def at(length: float) -> Floats:
-        return np.clip(prices + length * way, 0, ceilings)
+        return (prices + length * way).clip(0, market.ceilings)
 
-    return at(
-        _lowest(
-            lambda length: float(way @ excess(at(length))), 0.0, 1.0, room.min(), tolerance**0.5
-        )
-    )
+    def gain(length: float) -> float:
+        return float(way.dot(market.excess(at(length))))
+
+    return at(_lowest(gain, 0.0, 1.0, room.min(), market.precision**0.5))
 
 
 def _lowest(
@@ -128,61 +184,70 @@ def _lowest(
         return value
 
     # Demand jumps at a shadow price, so that is the answer whenever there is too much capacity.
-    near = (start * (1 + 4e-10), start * (1 - 4e-10), last, 0.0)
-    for price in near:
-        if low < price < high or price == high == 0:
+    step = 8 * tolerance * ceiling
+    for price in (start * (1 + 4e-10), start * (1 - 4e-10), start + step, start - step, last, 0.0):
+        if price >= 0 and (low < price < high or price == high == 0):
             probe(price)
     if high - max(low, 0) > max(tolerance * ceiling, 1e-9 * high) and excess(high) <= 0:
         brentq(probe, low, high, xtol=tolerance * ceiling, maxiter=200, disp=False)
     return high
 
 
-def _near(
-    excess: Demand,
-    last: Cleared,
-    amounts: Floats,
-    ceilings: Floats,
-    tolerance: float,
-    grains: Floats,
-) -> Cleared | None:
-    """Prices near the last at which demand just fills the same limits, if there are such.
+def _near(market: Market, last: Cleared) -> Cleared | None:
+    """Prices near the last at which demand just fills the same limits, if there are such."""
+    (priced,) = (last.prices * market.amounts).nonzero()
+    if not (len(priced) and _all(last.prices <= market.ceilings)):
+        return None
+    found = _broyden(market, last.prices, priced, last.inverse)
+    return None if found is None or market.overruns_at(found.prices) else found
 
-    Broyden's method keeps its slopes from step to step, and so takes a trial or three.
+
+def _broyden(
+    market: Market, prices: Floats, priced: Ints, inverse: Floats | None
+) -> Cleared | None:
+    """The method keeps its slopes from step to step, and so takes a trial or three. Where a move
+    goes far beyond a kink, it goes back along its way, and takes the slopes afresh.
     """
-    priced = np.flatnonzero(last.prices * amounts)
-    if not len(priced) or (last.prices > ceilings).any():
-        return None
-    prices, slopes, most = last.prices.copy(), last.slopes, ceilings[priced]
-    near_enough = np.maximum(tolerance * amounts / 2, 1e-4 * grains)[priced]
-    gaps = excess(prices)[priced]
-    for turn in range(6):
-        if (np.abs(gaps) <= near_enough).all():
-            break
-        if slopes is None:
-            nudges = np.diag(ceilings * (5 * _COARSE if grains.any() else 1e3 * tolerance))[priced]
-            slopes = np.transpose([(excess(prices + n)[priced] - gaps) / n.sum() for n in nudges])
-        try:
-            move = (
-                -np.linalg.solve(slopes, gaps)
-                if len(gaps) > 1
-                else -gaps / (slopes.item() or np.nan)
-            )
-        except np.linalg.LinAlgError:
+    most, grains = market.ceilings[priced], market.grains[priced]
+    near_enough = np.maximum(market.tolerance / 2 * market.amounts[priced], 1e-4 * grains)
+    gaps = market.excess(prices)[priced]
+    for turn in range(_MOST_ROUNDS):
+        sizes = np.abs(gaps)
+        if _all(sizes <= near_enough):
+            return Cleared(prices, inverse)
+        if inverse is None and (inverse := _inverse_slopes(market, prices, priced)) is None:
             return None
+        move = -inverse.dot(gaps)
         after = prices[priced] + move
-        if not ((after > 0) & (after < most)).all():
+        if not _all((after > 0) & (after < most)):
             return None
-        if (
-            turn
-            and (np.abs(gaps) <= grains[priced]).all()
-            and (np.abs(move) < _COARSE * most).all()
-        ):
-            break
-        prices = prices.copy()
+        if turn and _all(sizes <= grains) and _all(np.abs(move) < _COARSE * most):
+            return Cleared(prices, inverse)
+        old, prices = prices, prices.copy()
         prices[priced] = after
-        before, gaps = gaps, excess(prices)[priced]
-        slopes = slopes + np.outer(gaps - before - slopes @ move, move / (move @ move))
-    else:
+        before, gaps = gaps, market.excess(prices)[priced]
+        if -move.dot(gaps) > move.dot(before) > 0 and market.precision == _COARSE:
+            prices, inverse = _between(market, old, prices), None
+            if market.distance(old, prices) <= 2:  # it stands at a vessel's bid
+                return None if market.jumps_at(prices) else Cleared(prices)
+            gaps = market.excess(prices)[priced]
+            continue
+        change, weights = gaps - before, move.dot(inverse)
+        if not (scale := weights.dot(change)):
+            return None
+        inverse = inverse + (move - inverse.dot(change))[:, None] * (weights / scale)
+    return None
+
+
+def _inverse_slopes(market: Market, prices: Floats, priced: Ints) -> Floats | None:
+    share = 5 * _COARSE if market.precision == _COARSE else 1e3 * market.tolerance
+    here, nudges = market.excess(prices), np.diag(market.ceilings * share)[priced]
+    slopes = np.array([(market.excess(prices + n) - here)[priced] / n.sum() for n in nudges]).T
+    try:
+        return np.linalg.inv(slopes)
+    except np.linalg.LinAlgError:
         return None
-    unpriced = excess(prices) * (prices == 0)
-    return Cleared(prices, slopes) if unpriced.max() <= 0 else None
+
+
+def _all(flags: np.ndarray) -> bool:
+    return False not in flags.tolist()  # a tenth of the time of `all` on a few entries

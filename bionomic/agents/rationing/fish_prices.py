@@ -86,7 +86,7 @@ def _landed(offers: Sequence[Offer], allotment: Allotment) -> Floats:
     total = np.zeros((2, allotment.earnings[0].stocks))
     for offer, trip, earnings in zip(offers, allotment.trips, allotment.earnings, strict=True):
         units = offer.units
-        power, metier = units.whole("capacity") * units.whole("skill"), units.whole("metier")
+        power, metier = units.whole("capacity") * units.whole("skill"), units.metier
         flows = np.array([earnings.landings, earnings.sales])
         total += np.bincount(metier, power * trip.share, flows.shape[1]) @ flows
         if trip.dumped is not None:

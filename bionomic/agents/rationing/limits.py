@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bionomic.agents.economics import units as at
-from bionomic.agents.economics.earnings import SURCHARGE, Earnings, Trip, loss_by_discarding
+from bionomic.agents.economics.earnings import SURCHARGE, Earnings, Trip, loss_by_discarding, use_of
 from bionomic.agents.economics.economy import Economy
-from bionomic.agents.economics.units import Rows
-from bionomic.agents.rules import Rules
-from bionomic.base.arrays import Bools, Floats
+from bionomic.agents.economics.units import Rows, run_end
+from bionomic.agents.rules import Cap, CatchLimit, Rules
+from bionomic.base.arrays import Bools, Floats, Ints
 from bionomic.base.jit import kernel
 
 
@@ -71,30 +71,45 @@ class Limits:
             np.divide(np.maximum(worth, 0), use, out=loss, where=self._discard & (use > 0))
         return WayOut(np.minimum(fine, loss), loss < fine)
 
-    def counted(self, economy: Economy, units: Rows, earnings: Earnings, trip: Trip) -> Floats:
-        """The legal landings under each limit (rows), per unit of capacity and year."""
+    def counted(
+        self, economy: Economy, units: Rows, earnings: Earnings, trip: Trip
+    ) -> tuple[Floats, Floats]:
+        """The yearly legal landings under each limit: by unit, per unit of capacity, and in all."""
         covers = self.covers[economy.name]
         if trip.dumped is None or trip.hidden is None:
-            counted = np.empty((self.count, units.count))
-            _count(units.cells, earnings.landings.dot(covers), trip.share, counted)
-            return counted
+            counted, used = np.empty((self.count, units.count)), np.empty(self.count)
+            _count(units.cells, units.metier, earnings.table, covers, trip.share, counted, used)
+            return counted, used
         legal = np.maximum(trip.share[:, None] - trip.dumped - trip.hidden, 0)
-        return (
-            covers.T @ (legal * earnings.landings[units.whole("metier")]).T * units.whole("skill")
-        )
+        counted = covers.T @ (legal * earnings.landings[units.metier]).T * units.whole("skill")
+        return counted, counted @ units.whole("capacity")
 
 
 @kernel
-def _count(cells: Floats, use: Floats, shares: Floats, counted: Floats) -> None:
-    metier = cells[at.METIER].view(np.int64)
+def _count(
+    cells: Floats,
+    metier: Ints,
+    table: Floats,
+    covers: Floats,
+    shares: Floats,
+    counted: Floats,
+    used: Floats,
+) -> None:
     for q in range(len(counted)):
-        for i in range(len(shares)):
-            counted[q, i] = shares[i] * cells[at.SKILL, i] * use[metier[i], q]
+        first, total = np.uint64(0), 0.0
+        while first < len(metier):
+            end, use = run_end(metier, first, len(table)), use_of(table, metier[first], covers, q)
+            for i in range(first, end):
+                counted[q, i] = shares[i] * cells[at.SKILL, i] * use
+            first = end
+        for i in range(len(metier)):
+            total += counted[q, i] * cells[at.CAPACITY, i]
+        used[q] = total
 
 
 def amounts_of(rules: Rules) -> Floats:
-    amounts = [limit.amount for limit in rules.catch_limits]
-    return np.array(amounts + [cap.amount for cap in rules.effort_caps], float)
+    limits: list[CatchLimit | Cap] = [*rules.catch_limits, *rules.effort_caps]
+    return np.array([limit.amount for limit in limits], float)
 
 
 def shape_of(rules: Rules) -> list[object]:
@@ -103,11 +118,12 @@ def shape_of(rules: Rules) -> list[object]:
     return shape + [cap.fleets for cap in rules.effort_caps]
 
 
-def lease_charge(counted: Floats, prices: Floats, way_out: WayOut | None, units: Rows) -> Floats:
+def lease_charge(counted: Floats, prices: Floats, way_out: Floats | None, units: Rows) -> Floats:
     """What decisions charge each unit for quota: the price of all that it uses, owned quota too.
 
-    Otherwise entry would go on until the rent is gone. Nobody reckons with more than its way out.
+    Otherwise entry would go on until the rent is gone. Nobody reckons with more than the cost of
+    its way out.
     """
     if way_out is None:
         return prices.dot(counted)
-    return (np.minimum(prices, way_out.cost)[units.whole("metier")] * counted.T).sum(axis=1)
+    return (np.minimum(prices, way_out)[units.metier] * counted.T).sum(axis=1)

@@ -5,9 +5,36 @@ import numpy as np
 from bionomic.base.arrays import Floats, Ints
 from bionomic.base.jit import kernel
 
+EVERYONE = np.zeros(1, np.int64)
+"""The `groups` of a derby."""
+
+
+def race(
+    wish: Floats,
+    capacity: Floats,
+    margin: Floats,
+    use: Floats,
+    escape: Floats,
+    columns: Ints,
+    allowance: Floats,
+    groups: Ints,
+    over: Floats,
+) -> Floats | None:
+    """The share of its wish at which each unit stops, or None if no limit closes.
+
+    The units are as in `Bids`. Those from `groups[g]` up to the next group race for their own
+    `allowance[g]` of the limits in `columns`. A derby is one group; individual quota is a group
+    for each owner. Each unit's share of the step beyond each of these limits goes into `over`.
+    """
+    stops, clock = np.empty(len(wish)), np.empty((3, len(columns)))
+    closed = _race(
+        wish, capacity, margin, use, escape, columns, allowance, groups, stops, over, clock
+    )
+    return stops if closed else None
+
 
 @kernel
-def race(
+def _race(
     wish: Floats,
     capacity: Floats,
     margin: Floats,
@@ -18,30 +45,26 @@ def race(
     groups: Ints,
     stops: Floats,
     over: Floats,
+    clock: Floats,
 ) -> bool:
-    """Fill in when each unit stops, and its time beyond each limit. Say whether any limit closed.
-
-    The units are as in `Bids`. Those from `groups[g]` up to `groups[g + 1]` race for their own
-    `allowance[g]` of the limits in `columns`. A derby is one group; individual quota is a group
-    for each owner. `stops` is a share of the unit's wish, and `over` a share of the step.
-    """
     limits, closed = len(columns), False
-    left, pace, closes = np.empty(limits), np.empty(limits), np.empty(limits)
-    for g in range(len(allowance)):
-        first, end, now = groups[g], groups[g + 1], 0.0
+    left, pace, closes = clock[0], clock[1], clock[2]
+    for g in range(len(groups)):
+        end, now = groups[g + 1] if g + 1 < len(groups) else len(wish), 0.0
+        group = range(np.uint64(groups[g]), np.uint64(end))
         for j in range(limits):
-            left[j], closes[j] = allowance[g, j], np.inf
-        for i in range(first, end):
+            left[j], closes[j] = allowance[g, columns[j]], np.inf
+        for i in group:
             stops[i] = 1.0
         for _ in range(limits):
             closing, wait = -1, 1 - now
             for j in range(limits):
-                total = 0.0
-                for i in range(first, end):
-                    total += wish[i] * capacity[i] * use[columns[j], i] * (stops[i] == 1)
+                q, total = columns[j], 0.0
+                for i in group:
+                    total += wish[i] * capacity[i] * use[q, i] * (stops[i] == 1)
                 pace[j] = total
                 # A limit of 0 is closed even if nobody fishes, which a newcomer must know.
-                if closes[j] == np.inf and (left[j] < wait * total or allowance[g, j] == 0):
+                if closes[j] == np.inf and (left[j] < wait * total or allowance[g, q] == 0):
                     closing, wait = j, left[j] / total if left[j] > 0 else 0.0
             if closing < 0:
                 break
@@ -49,7 +72,7 @@ def race(
             closes[closing], closed = now, True
             for j in range(limits):
                 left[j] -= pace[j] * wait
-            for i in range(first, end):
+            for i in group:
                 if stops[i] == 1 and use[columns[closing], i] > 0:
                     gain = margin[i]
                     for j in range(limits):
@@ -58,7 +81,7 @@ def race(
                     if gain <= 1e-12 * abs(margin[i]):  # rounding must not settle a tie
                         stops[i] = now
         for j in range(limits):
-            for i in range(first, end):
-                beyond = stops[i] - closes[j] if use[columns[j], i] > 0 else 0.0
-                over[columns[j], i] = wish[i] * max(beyond, 0.0)
+            q, closing_time = columns[j], closes[j]
+            for i in group:
+                over[q, i] = wish[i] * max(stops[i] - closing_time, 0.0) * (use[q, i] > 0)
     return closed

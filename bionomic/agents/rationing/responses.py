@@ -5,117 +5,166 @@ from typing import NamedTuple
 import numpy as np
 
 from bionomic.base.arrays import Floats
+from bionomic.base.errors import SolverError
 from bionomic.base.jit import kernel
 
 _GAP = 1e-11
+_WEIGHT, _WORTH, _DUAL, _DIRECTION = range(4)
 
 
-class Bids(NamedTuple):
-    """The arguments of `market.clear`, with units along the last axis so that loops vectorize."""
+class Bidders(NamedTuple):
+    """Unit i may fish up to `wish[i]`. For each unit of that it earns `margin[i]`, and uses
+    `use[q, i]` of limit q. In place of holding quota it may pay `escape[q, i]` a unit (the value
+    of discards, or the expected fine), which is infinite where there is no such way out.
+    """
 
     wish: Floats
-    use: Floats
     margin: Floats
+    use: Floats
     escape: Floats
 
 
+class Mixture(NamedTuple):
+    """The best use of the limits: a weighted mean of the responses to a few sets of prices."""
+
+    prices: Floats
+    """The limits' shadow prices."""
+    responded_to: Floats
+    weights: Floats
+
+
 @kernel
-def fill_gains(prices: Floats, margin: Floats, use: Floats, escape: Floats, gains: Floats) -> None:
-    """What each unit keeps at these prices, taking the cheaper of quota and way out."""
+def respond(
+    prices: Floats,
+    wish: Floats,
+    margin: Floats,
+    use: Floats,
+    escape: Floats,
+    gains: Floats,
+    demand: Floats,
+) -> float:
+    """Fill in what each unit keeps at these prices, taking the cheaper of quota and way out, and
+    what those who keep anything lease of each quota. Gives the value that they create.
+    """
     for i in range(len(gains)):
         gains[i] = margin[i]
     for q in range(len(prices)):
+        price = prices[q]
         for i in range(len(gains)):
-            gains[i] -= min(prices[q], escape[q, i]) * use[q, i] if use[q, i] > 0 else 0.0
-
-
-@kernel
-def fill_demand(
-    prices: Floats, fished: Floats, use: Floats, escape: Floats, demand: Floats
-) -> float:
-    """What those who fish lease of each quota. Gives what the rest pay for their way out."""
-    evaded = 0.0
+            charge = min(price, escape[q, i]) * use[q, i]
+            gains[i] -= charge if use[q, i] > 0 else 0.0
+    value = 0.0
+    for i in range(len(gains)):
+        value += wish[i] * max(gains[i], 0.0)
     for q in range(len(prices)):
-        leased = 0.0
-        for i in range(len(fished)):
-            amount = fished[i] * use[q, i]
-            evaded += amount * (escape[q, i] if prices[q] > escape[q, i] else 0.0)
-            leased += 0.0 if prices[q] > escape[q, i] else amount
+        price, leased = prices[q], 0.0
+        for i in range(len(gains)):
+            leased += wish[i] * use[q, i] * ((gains[i] > 0) & (price <= escape[q, i]))
         demand[q] = leased
-    return evaded
+        value += price * leased if leased > 0 else 0.0
+    return value
 
 
-def gains(prices: Floats, bids: Bids) -> Floats:
-    found = np.empty(len(bids.wish))
-    fill_gains(prices, bids.margin, bids.use, bids.escape, found)
-    return found
+def gains_at(prices: Floats, bidders: Bidders) -> Floats:
+    gains = np.empty(len(bidders.wish))
+    respond(prices, *bidders, gains, np.empty(len(prices)))
+    return gains
 
 
-def respond(prices: Floats, bids: Bids, demand: Floats) -> float:
-    """Fill in the demand for each quota at these prices, and give the value that it creates."""
-    fished = bids.wish * (gains(prices, bids) > 0)
-    return fished.dot(bids.margin) - fill_demand(prices, fished, bids.use, bids.escape, demand)
+def blend(mixture: Mixture, bidders: Bidders) -> tuple[Floats, Floats]:
+    """How much each unit fishes, and the part of that which is over each limit."""
+    fished, over = np.zeros(len(bidders.wish)), np.zeros(bidders.use.shape)
+    cheapest = bidders.escape.min()
+    for n, weight in enumerate(mixture.weights.tolist()):
+        if weight > 0:
+            prices = mixture.responded_to[n]
+            part = np.where(gains_at(prices, bidders) > 0, weight, 0.0)
+            fished += part
+            if cheapest < np.inf:
+                over += part * ((prices[:, None] > bidders.escape) & (bidders.use > 0))
+    if cheapest < np.inf:
+        over /= np.maximum(fished, 1e-300)
+    return bidders.wish * np.minimum(fished, 1.0), over
 
 
-def blend(responded_to: Floats, weights: Floats, bids: Bids) -> tuple[Floats, Floats]:
-    """Each unit's share, and its part over each limit, in a mixture of responses to prices."""
-    fished, over = np.zeros(len(bids.wish)), np.zeros(bids.use.shape)
-    for prices, weight in zip(responded_to[weights > 0], weights[weights > 0], strict=True):
-        part = weight * (gains(prices, bids) > 0)
-        fished += part
-        if (evades := prices[:, None] > bids.escape).any():
-            over += part * (evades & (bids.use > 0))
-    return bids.wish * np.minimum(fished, 1.0), over / np.maximum(fished, 1e-300)
-
-
-def mix_responses(bids: Bids, allowance: Floats) -> tuple[Floats, Floats, Floats, float]:
+def best_mixture(bidders: Bidders, allowance: Floats) -> Mixture:
     """Dantzig and Wolfe's method: find the best mixture of the fleet's responses to prices.
 
     The simplex method runs on one row for each limit and one for the mixture's weights, however
     many vessels there are. Equal vessels respond alike, so they share equally, which a general
     solver's corner solution would not give.
     """
-    limits, size = len(allowance), len(allowance) + 1
-    # Rows are scaled by the allowance. A limit of 0 is priced out from the start.
-    scale = np.divide(1, allowance, out=np.zeros(limits), where=allowance > 0)
-    floor = np.where(allowance > 0, 0, np.inf)
+    (wish, margin, use, escape), limits = bidders, len(allowance)
+    prices = np.where(allowance > 0, 0.0, np.inf)  # a limit of 0 is priced out from the start
+    scale, size = 1 / (allowance + prices), limits + 1
     # The basis starts with every limit slack and every unit in port.
-    inverse, weight, worth = np.eye(size), np.ones(size), np.zeros(size)
-    is_response, responded_to = np.zeros(size, bool), np.zeros((size, limits))
-    demand = np.zeros(limits)
-    top, gap = respond(floor, bids, demand), 0.0
+    inverse, responded_to = np.eye(size), np.zeros((size, limits))
+    rows = np.zeros((4, size))
+    rows[_WEIGHT] = 1
+    gains, demand = np.empty(len(wish)), np.empty(limits)
+    value = top = respond(prices, wish, margin, use, escape, gains, demand)
     for _ in range(2000 * size):
-        dual, column = worth.dot(inverse), np.zeros(size)
-        prices, slack = np.maximum(dual[:limits] * scale, floor), dual[:limits].argmin()
-        if frees_slack := dual[slack] < -_GAP * top:
-            column[slack], value = 1.0, 0.0
-        else:
-            value = respond(prices, bids, demand)
-            column[:limits], column[limits] = demand * scale, 1
-            if (gap := value - dual.dot(column)) <= _GAP * top:
-                break
-        if (leaving := _pivot(inverse, weight, inverse.dot(column))) < 0:
+        gap = _improve(value, demand, scale, _GAP * top, inverse, rows, responded_to, prices)
+        if not gap > _GAP * top:
             break
-        worth[leaving], is_response[leaving], responded_to[leaving] = value, not frees_slack, prices
-
-    share, over = blend(responded_to, weight * is_response, bids)
-    prices = np.where((allowance > 0) & (dual[:limits] > _GAP * top), prices, 0)
-    return share, over, prices, gap / top if top > 0 else 0.0
+        value = respond(prices, wish, margin, use, escape, gains, demand)
+    if not gap <= 1e-6 * top:
+        raise SolverError(f"the quota market did not clear: {gap / top:.1e} of it is unsettled")
+    prices[rows[_DUAL, :limits] <= _GAP * top] = 0
+    return Mixture(prices, responded_to, rows[_WEIGHT] * (rows[_WORTH] > 0))
 
 
 @kernel
-def _pivot(inverse: Floats, weight: Floats, direction: Floats) -> int:
-    """Bring a column into the basis, and give the row that it takes; −1 if there is none."""
-    leaving, step = -1, np.inf
-    for r in range(len(weight)):
-        if direction[r] > 1e-10 and weight[r] / direction[r] < step:
-            leaving, step = r, weight[r] / direction[r]
-    for r in range(len(weight) * (leaving >= 0)):
-        if r != leaving:
-            weight[r] = max(weight[r] - step * direction[r], 0.0)
-            for c in range(len(weight)):
-                inverse[r, c] -= direction[r] * inverse[leaving, c] / direction[leaving]
-    for c in range(len(weight) * (leaving >= 0)):
-        inverse[leaving, c] /= direction[leaving]
-        weight[leaving] = step
-    return leaving
+def _improve(
+    value: float,
+    demand: Floats,
+    scale: Floats,
+    least: float,
+    inverse: Floats,
+    rows: Floats,
+    responded_to: Floats,
+    prices: Floats,
+) -> float:
+    """Give what the response to `prices` would add to the mixture. If that is more than `least`,
+    bring it into the basis, with any slack that then pays, and put the next prices in their place.
+    """
+    limits, size = len(prices), len(inverse)
+    gap = value - rows[_DUAL, limits]
+    for r in range(size):
+        rows[_DIRECTION, r] = inverse[r, limits]
+    for q in range(limits):
+        gap -= rows[_DUAL, q] * demand[q] * scale[q]
+        for r in range(size):
+            rows[_DIRECTION, r] += inverse[r, q] * demand[q] * scale[q]
+    if gap <= least:
+        return gap
+    for _ in range(10 * size):
+        leaving, step = -1, np.inf
+        for r in range(size):
+            if rows[_DIRECTION, r] > 1e-10 and rows[_WEIGHT, r] / rows[_DIRECTION, r] < step:
+                leaving, step = r, rows[_WEIGHT, r] / rows[_DIRECTION, r]
+        if leaving < 0:
+            break
+        for r in range(size):
+            rows[_WEIGHT, r] = max(rows[_WEIGHT, r] - step * rows[_DIRECTION, r], 0.0)
+        rows[_WEIGHT, leaving], rows[_WORTH, leaving] = step, value
+        slack, lowest = -1, -least
+        for c in range(size):
+            pivot, dual = inverse[leaving, c] / rows[_DIRECTION, leaving], 0.0
+            for r in range(size):
+                inverse[r, c] = (
+                    pivot if r == leaving else inverse[r, c] - rows[_DIRECTION, r] * pivot
+                )
+                dual += rows[_WORTH, r] * inverse[r, c]
+            rows[_DUAL, c] = dual
+            if c < limits:
+                responded_to[leaving, c] = prices[c]
+                prices[c] = max(dual * scale[c], 0.0) if scale[c] > 0 else np.inf
+                if dual < lowest:
+                    slack, lowest = c, dual
+        if slack < 0:
+            break
+        value = 0.0
+        for r in range(size):
+            rows[_DIRECTION, r] = inverse[r, slack]
+    return gap

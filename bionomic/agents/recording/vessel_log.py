@@ -14,7 +14,7 @@ from bionomic.base.jit import kernel
 
 _COPIED = ("cost_factor", "skill", "effort", "catch", "revenue", "cost", "quota_cost")
 _SOURCES = np.array([FIELDS.index(name) for name in _COPIED])
-_PROFIT, _CASH, _QUOTA_SHARE, _YEAR, _NUMBER, _TARGET = range(len(_COPIED), len(_COPIED) + 6)
+_PROFIT, _CASH, _QUOTA_SHARE, _NUMBER, _TARGET = range(len(_COPIED), len(_COPIED) + 5)
 _NO_TARGETS = np.zeros(0)
 
 
@@ -24,7 +24,7 @@ class VesselLog:
     def __init__(self, expected_rows: int, sized: bool, named: bool) -> None:
         self._sized, self._named = sized, named
         self._block = Block(_TARGET + 1, expected_rows)
-        self._parts: list[tuple[VesselFleet, bool, slice]] = []
+        self._parts: list[tuple[int, VesselFleet, bool, slice]] = []
 
     def note(self, year: int, fleet: VesselFleet, quota: QuotaOffice) -> None:
         """Add the year of a fleet whose books are still open."""
@@ -41,8 +41,8 @@ class VesselLog:
         block, start = self._block, self._block.rows
         block.make_room(len(rows))
         targets = fleet.economy.metiers.target if self._sized else _NO_TARGETS
-        block.rows = _write(rows.cells, rows.count, _SOURCES, year, targets, block.cells, start)
-        self._parts.append((fleet, left, slice(start, block.rows)))
+        block.rows = _write(rows.cells, rows.metier, _SOURCES, targets, block.cells, start)
+        self._parts.append((year, fleet, left, slice(start, block.rows)))
 
     @property
     def rows(self) -> int:
@@ -56,19 +56,20 @@ class VesselLog:
 
     def table(self) -> Columns:
         labels, values = self._block.filled.view(np.int64), self._block.filled
-        sizes = [part.stop - part.start for *_, part in self._parts]
+        years, fleets, left, parts = zip(*self._parts, strict=True)
+        sizes = [part.stop - part.start for part in parts]
         table: dict[str, Any] = {
-            "year": labels[_YEAR],
-            "fleet": Labels([fleet.name for fleet, *_ in self._parts], sizes),
+            "year": np.repeat(years, sizes),
+            "fleet": Labels([fleet.name for fleet in fleets], sizes),
             "vessel": labels[_NUMBER],
             **dict(zip((*_COPIED, "profit", "cash"), values, strict=False)),
-            "left": np.repeat([left for _, left, _ in self._parts], sizes),
+            "left": np.repeat(left, sizes),
             "quota_share": values[_QUOTA_SHARE],
         }
         if self._sized:
             table["target"] = values[_TARGET]
         if self._named:
-            numbers = [(fleet, labels[_NUMBER, part].tolist()) for fleet, _, part in self._parts]
+            numbers = [(fleet, labels[_NUMBER, part].tolist()) for _, fleet, _, part in self._parts]
             names = [fleet.name_of(number) for fleet, own in numbers for number in own]
             table["name"] = np.array(names, object)
         return table
@@ -76,11 +77,10 @@ class VesselLog:
 
 @kernel
 def _write(
-    cells: Floats, count: int, sources: Ints, year: int, targets: Floats, out: Floats, free: int
+    cells: Floats, metier: Ints, sources: Ints, targets: Floats, out: Floats, free: int
 ) -> int:
     """Write from place `free` on, a run of units at a time, and give the next free place."""
-    years, metier = out[_YEAR].view(np.int64), cells[at.METIER].view(np.int64)
-    first = 0
+    first, count = 0, len(metier)
     while first < count:
         end = first  # prospects, and entrants who have yet to fish, are passed over
         while end < count and (cells[at.CAPACITY_YEARS, end] != 0 or cells[at.SUBSIDY, end] != 0):
@@ -104,7 +104,7 @@ def _write(
                 cells[at.CASH, read + i] + profit,
             )
         for i in run:
-            out[_NUMBER, write + i], years[write + i] = cells[at.NUMBER, read + i], year
+            out[_NUMBER, write + i] = cells[at.NUMBER, read + i]
         if len(targets):
             for i in run:
                 out[_TARGET, write + i] = targets[min(metier[read + i], len(targets) - 1)]

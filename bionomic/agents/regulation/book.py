@@ -10,13 +10,18 @@ from bionomic.base.arrays import Floats, Ints
 _LEAST = 1e-3
 """Under individual quota, no claim is less than this share of the catch that it plans. A vessel
 that lay in port last year could otherwise never fish again, however large the limit."""
+_NONE = np.zeros(1)
 
 
 def look_up(by_number: Floats, numbers: Ints) -> Floats:
-    """The entries for these unit numbers. Later entrants get 0."""
-    if not len(by_number):
-        return np.zeros(len(numbers))
-    return np.where(numbers < len(by_number), by_number.take(numbers, mode="clip"), 0.0)
+    """The entries for these unit numbers. The last is a 0, which stands for later entrants."""
+    return by_number.take(numbers, mode="clip")
+
+
+def _by_number(fleet: Fleet, values: Floats) -> Floats:
+    by_number = np.zeros(fleet.units.issued + 1)
+    by_number[fleet.units.rows["number"]] = values
+    return by_number
 
 
 class QuotaBook:
@@ -26,7 +31,7 @@ class QuotaBook:
         self.fleet_shares: dict[str, float] = {}
         """Once handed out, they sum to 1."""
         self.shares: dict[str, Floats] = {}
-        """By fleet of vessels and vessel number."""
+        """By fleet of vessels and vessel number, as `look_up` needs them."""
         self.price = 0.0
         """The lease price of the last step."""
         self.open_year()
@@ -51,18 +56,16 @@ class QuotaBook:
             totals[fleet.name] = float(claim.sum()) or _LEAST * newcomer * (not tradable)
             if (stated := fleet.stated_shares()) is not None:
                 totals[fleet.name] = float(stated.sum()) if all_stated else totals[fleet.name]
-                claims[fleet.name] = stated * totals[fleet.name] / stated.sum()
+                claims[fleet.name] = np.append(stated, 0) * totals[fleet.name] / stated.sum()
             elif fleet.whole:
-                claims[fleet.name] = np.bincount(
-                    fleet.units.rows["number"], claim, fleet.units.issued
-                )
+                claims[fleet.name] = _by_number(fleet, claim)
         if (total := sum(totals.values())) > 0:
             self.fleet_shares = {name: own / total for name, own in totals.items()}
             self.shares = {name: claim / total for name, claim in claims.items()}
 
     def held_by(self, fleet: Fleet) -> Floats:
         """The share of each of the fleet's present vessels."""
-        return look_up(self.shares.get(fleet.name, np.zeros(0)), fleet.units.rows["number"])
+        return look_up(self.shares.get(fleet.name, _NONE), fleet.units.rows["number"])
 
     def reissue(self, fleet: Fleet, planned: Floats) -> Floats:
         """Fit shares that cannot be traded to the vessels that now plan to catch the stock.
@@ -75,31 +78,40 @@ class QuotaBook:
         stated = fleet.stated_shares()
         new = (held == 0) & (planned > 0)
         if stated is not None and held.any():  # a register may give a vessel none
-            new &= (numbers >= len(stated)) | (look_up(stated, numbers) > 0)
+            new &= (numbers >= len(stated)) | (stated.take(numbers, mode="clip") > 0)
         if new.any():
             held[new] = planned[new] * (held.sum() / planned[held > 0].sum() if held.any() else 1)
         held *= total / (held.sum() or 1.0)
-        self.shares[fleet.name] = np.bincount(numbers, held, fleet.units.issued)
+        self.shares[fleet.name] = _by_number(fleet, held)
         return held
 
+    def note_step(self, used: float, price: float, dt: float) -> None:
+        self.used += used
+        self.price = price
+        if price > 0:
+            self.mean_price += price * dt
+            self.paid += price * used
+
     def note_use(self, fleet: Fleet, amounts: Floats) -> None:
-        self.used += amounts.item() if len(amounts) == 1 else float(amounts.sum())
-        if fleet.whole:
-            steps = self._used_by.setdefault(fleet.name, [])
-            steps.append((fleet.units.rows["number"].copy(), amounts))
+        """What each of a fleet's vessels used in a step."""
+        steps = self._used_by.setdefault(fleet.name, [])
+        steps.append((fleet.units.rows["number"].copy(), amounts))
 
     def gini(self) -> float:
         """The concentration of this year's use among vessels; NaN where there are none."""
         if not self._used_by:
             return np.nan
-        parts = []
-        for steps in self._used_by.values():
-            numbers, amounts = map(np.concatenate, zip(*steps, strict=True))
-            if len(steps) > 1:
-                amounts = np.bincount(numbers, amounts)[np.bincount(numbers) > 0]
-            parts.append(amounts)
-        used = np.sort(np.concatenate(parts))
-        if not used.sum() > 0:
+        used = np.concatenate([_by_vessel(steps) for steps in self._used_by.values()])
+        if not (total := used.sum()) > 0:
             return np.nan
-        rank = np.arange(1, len(used) + 1)
-        return max(0.0, float((2 * rank - len(used) - 1) @ used / (len(used) * used.sum())))
+        fished = used[used > 0]  # many zeros would only slow the sort
+        fished.sort()
+        weight = np.arange(len(used) - 2.0 * len(fished) + 1, len(used), 2)  # 2·rank − n − 1
+        return max(0.0, float(weight.dot(fished) / (len(used) * total)))
+
+
+def _by_vessel(steps: list[tuple[Ints, Floats]]) -> Floats:
+    if len(steps) == 1:
+        return steps[0][1]
+    numbers, amounts = map(np.concatenate, zip(*steps, strict=True))
+    return np.bincount(numbers, amounts)[np.bincount(numbers) > 0]

@@ -1,28 +1,22 @@
 """The lease price: the lowest at which the next step's fleet would just use the quota."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from bionomic.agents.behaviors.nash import Nash
-from bionomic.agents.rationing import responses
+from bionomic.agents.fleets.fleet import Fleet
+from bionomic.agents.rationing import market
 from bionomic.agents.rationing.allotment import cut, within_share_caps
 from bionomic.agents.rationing.bids import Bids
-from bionomic.agents.rationing.clearing import Appetite, clearing_prices
-from bionomic.agents.rationing.limits import Limits
-from bionomic.agents.rationing.race import race
+from bionomic.agents.rationing.clearing import Appetite, Market, clearing_prices
+from bionomic.agents.rationing.race import EVERYONE, race
+from bionomic.agents.rationing.responses import Bidders, respond
 from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.agents.regulation.renewal import Renewal
 from bionomic.agents.regulation.voyage import Voyage, offers_of
-from bionomic.base.arrays import Floats
+from bionomic.base.arrays import Floats, Ints
 from bionomic.base.jit import kernel
-
-
-def _spread(own: Floats, limits: Limits) -> Floats:
-    """The prices of the tradable limits, among those of all."""
-    prices = np.zeros(limits.count)
-    prices[limits.traded] = own
-    return prices
 
 
 def lease_prices(
@@ -33,76 +27,93 @@ def lease_prices(
     players: Appetite | None,
     avoidance: Callable[[Floats], list[Floats]] | None = None,
 ) -> Floats:
-    """A price for each limit, which is 0 unless it is tradable and would be used up.
+    """A price for each tradable limit, which is 0 unless it would be used up.
 
     `biomass` is what the step left. `players` gives the Nash fleets' catch at any prices.
     `avoidance` is that of `Skippers`, where prices also move fleets to other grounds.
     """
-    fleets, limits, amounts, traded = (
-        renewal.fleets,
-        office.limits,
-        office.amounts,
-        office.limits.traded,
-    )
+    fleets, limits = [outing.fleet for outing in voyage.outings], office.limits
     foreseen = biomass if voyage.met_share is None else biomass * voyage.met_share
     offers = offers_of(fleets, foreseen, office)
-    bids = Bids(offers, limits, voyage.price_factor)
-    time = within_share_caps(bids, bids.season, offers, limits, amounts)
-    present = np.ones(len(time))
-    for fleet, part in zip(fleets, bids.parts, strict=True):
-        if players and isinstance(fleet.settings.behavior, Nash):
-            present[part] = 0
-    if players and not (present * bids.use[traded]).any():
-        return _spread(players.price, limits)
-    races = []
-    if len(limits.owned):
-        held = np.array([office.fleet_shares(fleet) for fleet in fleets]) * amounts[limits.owned]
-        races.append((limits.owned, held, np.array([0, *(part.stop for part in bids.parts)])))
-    if len(limits.raced):
-        races.append((limits.raced, amounts[limits.raced][None], np.array([0, len(time)])))
-    stops, over = np.empty(len(time)), np.empty((limits.count, len(time)) if races else (0, 0))
+    bids, traded = Bids(offers, limits, voyage.price_factor), limits.traded
+    time = within_share_caps(bids, bids.season, offers, limits, office.amounts)
+    margin, use, escape = bids.margin, bids.use[traded], bids.escape[traded]
+    if players and not ((present := _without_players(fleets, bids)) * use).any():
+        return players.price
+    races, gains = _races(fleets, bids, office), np.empty(len(time))
+    over = np.empty(bids.use.shape if races else (0, 0))
 
-    def demand(own: Floats) -> Floats:
-        prices, gain = _spread(own, limits), np.empty(len(time))
-        capacity = np.concatenate(renewal.capacities(prices))
-        responses.fill_gains(prices, bids.margin, bids.use, bids.escape, gain)
-        wish = time * (gain >= 0)
+    def demand(prices: Floats) -> Floats:
+        capacity, wish, leased = renewal.capacities(prices), time, np.empty(len(traded))
+        if races:
+            respond(prices, time, margin, use, escape, gains, leased)
+            wish = time * (gains > 0)
         for entries in races:
-            race(wish, capacity, gain, bids.use, bids.escape, *entries, stops, over)
-            wish *= stops
-        leased, use = np.empty(limits.count), bids.use
+            stops = race(wish, capacity, gains, bids.use, bids.escape, *entries, over)
+            wish = wish if stops is None else wish * stops
+        capacity *= wish * present if players else wish
+        respond(prices, capacity, margin, use, escape, gains, leased)
         if avoidance:
             pairs = zip(avoidance(prices), offers, strict=True)
-            use = use * np.hstack([shift.T[:, one.units.whole("metier")] for shift, one in pairs])
-            use = np.ascontiguousarray(use)
-        wish *= capacity * present if players else capacity
-        responses.fill_demand(prices, wish, use, bids.escape, leased)
-        return leased[traded] + players.at(own) if players else leased[traded]
+            using = use * np.hstack([shift.T[:, one.units.metier] for shift, one in pairs])
+            leased = (using * (prices[:, None] <= escape)) @ (capacity * (gains > 0))
+        return leased + players.at(prices) if players else leased
 
-    def shadow_prices() -> Floats:
-        found = cut(bids, offers, limits, amounts).prices
+    def shadow_prices(prices: Floats) -> Floats:
+        if alone:
+            bidders = Bidders(renewal.capacities(prices) * time, margin, use, escape)
+            return market.shadow_prices(bidders, leases.allowed)
+        found = cut(bids, offers, limits, office.amounts).prices
         return np.zeros(len(traded)) if found is None else found
 
-    ceilings = np.array([_ceiling(bids.margin, bids.use[q], bids.escape[q]) for q in traded])
+    amounts, ceilings = office.amounts[traded], np.empty(len(traded))
+    _fill_ceilings(margin, use, escape, ceilings)
     if players:  # they go by their steady state, which may pay more than today's sea does
         ceilings = np.maximum(ceilings, players.price * (1 + 1e-6))
-    grain = np.zeros(len(traded))
+    alone = not (races or players or avoidance) and 0 not in amounts.tolist()
+    leases = Market(demand, amounts, ceilings, _grain(fleets, bids, use))
+    office.cleared = clearing_prices(leases, office.cleared, shadow_prices, exact=alone)
+    return office.cleared.prices
+
+
+def _without_players(fleets: Sequence[Fleet], bids: Bids) -> Floats:
+    """1 for each unit, and 0 for those of Nash fleets."""
+    present = [not isinstance(fleet.settings.behavior, Nash) for fleet in fleets]
+    return np.repeat(present, [part.stop - part.start for part in bids.parts]).astype(float)
+
+
+def _races(
+    fleets: Sequence[Fleet], bids: Bids, office: QuotaOffice
+) -> list[tuple[Ints, Floats, Ints]]:
+    """The columns, allowances and groups of the other limits. Each fleet pools its own quota."""
+    limits, races = office.limits, []
+    if len(limits.owned):
+        held = np.zeros((len(fleets), limits.count))
+        held[:, limits.owned] = [office.fleet_shares(fleet) for fleet in fleets]
+        groups = np.array([part.start for part in bids.parts])
+        races.append((limits.owned, held * office.amounts, groups))
+    if len(limits.raced):
+        races.append((limits.raced, office.amounts[None], EVERYONE))
+    return races
+
+
+def _grain(fleets: Sequence[Fleet], bids: Bids, use: Floats) -> Floats:
+    """The most that one newcomer would use of each limit; 0 without whole vessels."""
+    grain = [0.0] * len(use)
     for fleet, part in zip(fleets, bids.parts, strict=True):
-        if fleet.whole:  # what its prospects would use
-            newcomers = bids.use[traded, part.start : part.start + fleet.units.rows.first]
-            grain = np.maximum(grain, newcomers.max(axis=1) * fleet.economy.size)
-    found = clearing_prices(
-        demand, amounts[traded], ceilings, shadow_prices, office.cleared, grain=grain
-    )
-    office.cleared = found
-    return _spread(found.prices, limits)
+        if fleet.whole:
+            prospects = use[:, part.start : part.start + fleet.units.rows.first].tolist()
+            for q, own in enumerate(prospects):
+                grain[q] = max(grain[q], max(own) * fleet.economy.size)
+    return np.array(grain)
 
 
 @kernel
-def _ceiling(margin: Floats, use: Floats, escape: Floats) -> float:
-    """A price just above all that anyone would pay."""
-    most = 0.0
-    for i in range(len(margin)):
-        if use[i] > 0:
-            most = max(most, min(margin[i] / use[i], escape[i]))
-    return most * (1 + 1e-10)
+def _fill_ceilings(margin: Floats, use: Floats, escape: Floats, ceilings: Floats) -> None:
+    """A price just above all that anyone would pay for each limit."""
+    for q in range(len(use)):
+        most = 0.0
+        for i in range(len(margin)):
+            if use[q, i] > 0:
+                most = max(most, min(margin[i] / use[q, i], escape[q, i]))
+        ceilings[q] = most * (1 + 1e-10)

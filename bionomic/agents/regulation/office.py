@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bionomic.agents.economics.units import QUOTA_COST
 from bionomic.agents.fleets.fleet import Fleet
-from bionomic.agents.fleets.turnover import Room, Takings
+from bionomic.agents.fleets.turnover import Room
 from bionomic.agents.rationing.clearing import Cleared
 from bionomic.agents.rationing.limits import Limits, amounts_of, shape_of
 from bionomic.agents.regulation.book import QuotaBook, look_up
+from bionomic.agents.regulation.outing import Outing
 from bionomic.agents.rules import Rules
 from bionomic.base.arrays import Floats, Ints
 from bionomic.ecosystem.base import Ecosystem
@@ -19,25 +21,28 @@ class QuotaOffice:
 
     def __init__(self, rules: Rules) -> None:
         self.limits, self.rules, self.amounts = Limits(rules), rules, amounts_of(rules)
+        self.allotted = self.amounts * self.limits.usable
         self.cleared = Cleared(np.zeros(0))
         """The last lease prices of the tradable limits."""
         self.books: list[QuotaBook] = []
         """Those of this year's catch limits."""
 
     def open_year(self, rules: Rules) -> None:
-        changed, self.rules = rules is not self.rules, rules
-        if changed:
+        last, self.rules = self.rules, rules
+        if rules is not last:
+            if not rules.amends(last) and shape_of(rules) != self.limits.shape:
+                self._rearrange()
             self.amounts = amounts_of(rules)
-        if changed and shape_of(rules) != self.limits.shape:
-            # A quota that has lapsed is shared out afresh if it comes back.
-            kept, self.limits = (
-                dict(zip(self.limits.quotas, self.books, strict=True)),
-                Limits(rules),
-            )
-            self.cleared = Cleared(np.zeros(len(self.limits.traded)))
-            self.books = [kept.get(key) or QuotaBook() for key in self.limits.quotas]
+            self.allotted = self.amounts * self.limits.usable
         for book in self.books:
             book.open_year()
+
+    def _rearrange(self) -> None:
+        """A quota that has lapsed is shared out afresh if it comes back."""
+        kept = dict(zip(self.limits.quotas, self.books, strict=True))
+        self.limits = Limits(self.rules)
+        self.cleared = Cleared(np.zeros(len(self.limits.traded)))
+        self.books = [kept.get(key) or QuotaBook() for key in self.limits.quotas]
 
     def hand_out(self, fleets: Sequence[Fleet], sea: Ecosystem) -> None:
         """Share out the quotas that have no holders yet. Fleets' books must be open."""
@@ -92,16 +97,16 @@ class QuotaOffice:
             held[rows.first :, j] = self.books[q].reissue(fleet, planned)
         return held
 
-    def room(self, fleet: Fleet, takings: Takings, counted: Floats, dt: float) -> Room | None:
+    def room(self, outing: Outing, dt: float) -> Room | None:
         """The individual quota that the fleet leaves unused, or will once wear has had its due."""
-        columns, rows = self.limits.owned, fleet.units.rows
-        use = takings.earnings.landings @ self.limits.covers[fleet.name][:, columns]
+        fleet, columns, rows = outing.fleet, self.limits.owned, outing.fleet.units.rows
+        use = outing.earnings.landings @ self.limits.covers[fleet.name][:, columns]
         if not use.any():
             return None
-        capacity, season = rows.whole("capacity"), takings.trip.season
-        planned = (capacity * season * rows.whole("skill")) @ use[rows.whole("metier")]
+        capacity, season = rows.whole("capacity"), outing.trip.season
+        planned = (capacity * season * rows.whole("skill")) @ use[rows.metier]
         held = self.fleet_shares(fleet) * self.amounts[columns]
-        left = held - counted[columns] @ capacity
+        left = held - outing.used[columns]
         left[left < 2e-4 * held] = 0  # on a size spectrum, that is as full as a limit gets
         unused = np.maximum(held * (1 - 1e-9) - planned * (1 - fleet.settings.wear * dt), left)
         use = use * season[: len(use), None]
@@ -110,27 +115,26 @@ class QuotaOffice:
             unused = np.ceil(unused / one) * one
         return Room(use, unused)
 
-    def collect(
-        self, fleets: Sequence[Fleet], counted: Sequence[Floats], prices: Floats | None, dt: float
-    ) -> None:
-        """Note the step's use of each quota, and pay its leases to the holders and the state."""
-        for q, (limit, book) in enumerate(zip(self.rules.catch_limits, self.books, strict=True)):
-            users = {}
-            for fleet, rates in zip(fleets, counted, strict=True):
-                if fleet.name in limit.key.fleets:
-                    rows = fleet.units.rows
-                    users[fleet] = amounts = rates[q, rows.first :] * rows["capacity"] * dt
-                    book.note_use(fleet, amounts)
-            book.price = price = 0.0 if prices is None else float(prices[q])
-            if price > 0:
-                paid = price * sum(amounts.sum() for amounts in users.values())
-                book.mean_price += price * dt
-                book.paid += paid
-                dividend = paid * (1 - limit.auctioned)
-                for fleet, amounts in users.items():
-                    held, share = book.held_by(fleet), book.fleet_shares.get(fleet.name, 0.0)
-                    fleet.units.rows["quota_cost"] += price * amounts - dividend * held
-                    fleet.ashore["quota_cost"] -= dividend * (share - held.sum())
+    def collect(self, outings: Sequence[Outing], prices: Floats | None, dt: float) -> None:
+        """Note the step's use of each quota. `prices` are those of the tradable ones, whose
+        leases go to the holders and the state.
+        """
+        columns = [] if prices is None else self.limits.traded.tolist()
+        for q, book in enumerate(self.books):
+            limit, used = self.rules.catch_limits[q], 0.0
+            for outing in outings:
+                used += outing.used.item(q) * dt
+            price = prices.item(columns.index(q)) if prices is not None and q in columns else 0.0
+            book.note_step(used, price, dt)
+            dividend = price * used * (1 - limit.auctioned)
+            for outing in outings:
+                fleet, rows = outing.fleet, outing.fleet.units.rows
+                if (fleet.whole or price > 0) and fleet.name in limit.key.fleets:
+                    amounts = outing.counted[q, rows.first :] * rows["capacity"] * dt
+                    if fleet.whole:
+                        book.note_use(fleet, amounts)
+                    if price > 0:
+                        _pay(fleet, price * amounts, dividend, book)
 
     def shares_of(self, fleet: str, numbers: Ints) -> dict[str, Floats]:
         """These vessels' shares of each quota in force that has holders, by its stocks."""
@@ -139,3 +143,14 @@ class QuotaOffice:
             for limit, book in zip(self.rules.catch_limits, self.books, strict=True)
             if fleet in book.shares
         }
+
+
+def _pay(fleet: Fleet, leases: Floats, dividend: float, book: QuotaBook) -> None:
+    """Its units pay their `leases`, and its owners get their shares of the `dividend`."""
+    accounts, ashore = fleet.units.rows["quota_cost"], book.fleet_shares.get(fleet.name, 0.0)
+    accounts += leases
+    if fleet.whole:
+        held = book.held_by(fleet)
+        accounts -= dividend * held
+        ashore -= np.add.reduce(held)
+    fleet.ashore.cells[QUOTA_COST, 0] -= dividend * ashore

@@ -1,10 +1,13 @@
 """The regulator: observes the stocks, and sets each year's rules."""
 
+import sys
+
 import numpy as np
 
 from bionomic.agents.policies import CONSTANT
-from bionomic.agents.policies.base import Policy
-from bionomic.agents.rules import Observation, Rules
+from bionomic.agents.policies.harvest_control_rule import HarvestControlRule
+from bionomic.agents.policies.output_control import OutputControl
+from bionomic.agents.rules import CatchLimit, Observation, Rules
 from bionomic.agents.setup import Setup
 from bionomic.agents.uncertainty import Survey
 from bionomic.base.arrays import Floats
@@ -18,26 +21,43 @@ class Regulator:
         self.rules = self._last_rules = setup.open_access()
         self._year, self.estimate = 0, np.full((2, len(self.rules.stocks)), np.nan)
         """Rows of each stock's biomass and spawning biomass, as it knows them."""
-        self._standing: list[Policy] | None = []
-        """The policies behind `rules`, if they would set the same again."""
+        self._years = range(0)
+        """Those in which the same policies hold as behind `rules`, and can change only quotas."""
+        self._setters: list[OutputControl] = []
+        """The policy behind each quota, if any of them follows the stocks."""
 
     def set_rules(self, setup: Setup, year: int, stocks: Floats) -> Rules:
         """Survey the stocks (a row of biomass, and one of spawning biomass), and set the rules."""
         self._year, self.estimate = year, self._survey.report(stocks, setup.observation)
         self._last_rules = self.rules
-        in_force = [policy for policy in setup.policies if policy.in_force(year)]
-        if setup is not self._setup or in_force != self._standing:
+        if setup is not self._setup or year not in self._years:
             self._setup, self.rules = setup, setup.rules_from(self.seen)
-            self._standing = in_force if CONSTANT.issuperset(map(type, in_force)) else None
+            self._look_ahead(year)
+        elif self._setters:
+            seen, limits = self.seen, []
+            for n, limit in enumerate(self.rules.catch_limits):
+                amount = self._setters[n].amount(limit.key, seen)
+                limits.append(CatchLimit(limit.key, amount, *limit[2:]))
+            self.rules = self.rules.amended(limits)
         return self.rules
+
+    def _look_ahead(self, year: int) -> None:
+        """A buy-back may end with this year, and a user's own policy may do anything in any."""
+        policies, self._years, self._setters = self._setup.policies, range(0), []
+        if self.rules.buy_backs or set(map(type, policies)) - CONSTANT - {HarvestControlRule}:
+            return
+        turns = [p.start for p in policies] + [p.end + 1 for p in policies if p.end is not None]
+        self._years = range(year, min((n for n in turns if n > year), default=sys.maxsize))
+        quotas = [p for p in policies if isinstance(p, OutputControl) and p.in_force(year)]
+        if any(isinstance(policy, HarvestControlRule) for policy in quotas):
+            self._setters = [policy for policy in quotas for _ in policy.groups(self.rules.stocks)]
 
     @property
     def seen(self) -> Observation:
         """What it knows this year."""
-        names, (biomass, spawning) = self.rules.stocks, self.estimate.tolist()
-        return Observation(
-            self._year,
-            dict(zip(names, biomass, strict=True)),
-            dict(zip(names, spawning, strict=True)),
-            {limit.key: limit.amount for limit in self._last_rules.catch_limits},
-        )
+        (biomass, spawning), seen = self.estimate.tolist(), Observation(self._year, {}, {}, {})
+        for k, name in enumerate(self.rules.stocks):
+            seen.biomass[name], seen.spawning_biomass[name] = biomass[k], spawning[k]
+        for limit in self._last_rules.catch_limits:
+            seen.last_limits[limit.key] = limit.amount
+        return seen

@@ -1,67 +1,83 @@
 """How fleets would answer a step's profits at any lease price, within licenses and quota."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
 
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.fleets.turnover import Room, Takings, Turnover
 from bionomic.agents.rationing.limits import lease_charge
 from bionomic.agents.regulation import licenses
 from bionomic.agents.regulation.office import QuotaOffice
+from bionomic.agents.regulation.outing import Outing
 from bionomic.base.arrays import Floats
 
 
+@dataclass(slots=True)
+class _Party:
+    """All that one fleet's decisions go by, but the prices."""
+
+    fleet: Fleet
+    takings: Takings
+    room: Room | None
+    counted: Floats
+    """Against the tradable limits."""
+    way_out: Floats | None
+    """Its cost, likewise."""
+
+
+_Answers = tuple[list[Floats | None], list[Turnover | None]]
+"""Each fleet's lease charges, and its turnover."""
+
+
 class Renewal:
-    """The lease market tries many prices on it, and then one is carried out."""
+    """The lease market tries many prices of the tradable limits, and then one is carried out."""
 
-    def __init__(
-        self,
-        fleets: Sequence[Fleet],
-        takings: Sequence[Takings],
-        counted: Sequence[Floats],
-        office: QuotaOffice,
-        dt: float,
-    ) -> None:
-        self.fleets, self._takings, self._counted = fleets, takings, counted
+    def __init__(self, outings: Sequence[Outing], office: QuotaOffice, dt: float) -> None:
         self._rules, self._dt, limits = office.rules, dt, office.limits
-        self._tried: tuple[bytes, list[Floats | None], list[Turnover | None]] | None = None
-        self._rooms: list[Room | None] = [None] * len(fleets)
-        if len(limits.owned):
-            each = zip(fleets, takings, counted, strict=True)
-            self._rooms = [office.room(*one, dt) for one in each]
-        if len(limits.traded):
-            pairs = zip(fleets, takings, strict=True)
-            self._ways = [limits.way_out(fleet.economy, own.earnings) for fleet, own in pairs]
+        self._tried: tuple[bytes, _Answers] | None = None
+        self._parties, self._units = [], 0
+        for outing in outings:
+            fleet, counted, way_out = outing.fleet, outing.counted, None
+            room = office.room(outing, dt) if len(limits.owned) else None
+            if len(limits.traded):
+                counted = counted[limits.traded]
+                if way := limits.way_out(fleet.economy, outing.earnings):
+                    way_out = way.cost[:, limits.traded]
+            takings = fleet.takings(outing.trip, outing.earnings)
+            self._parties.append(_Party(fleet, takings, room, counted, way_out))
+            self._units += len(takings.income)
 
-    def _leases(self, prices: Floats | None) -> list[Floats | None]:
-        if prices is None:
-            return [None] * len(self.fleets)
-        each = zip(self.fleets, self._counted, self._ways, strict=True)
-        return [lease_charge(counted, prices, way, f.units.rows) for f, counted, way in each]
+    def _answers(self, prices: Floats | None) -> _Answers:
+        leases, turnovers, lease = [], [], None
+        for party in self._parties:
+            fleet, turnover = party.fleet, None
+            if prices is not None:
+                lease = lease_charge(party.counted, prices, party.way_out, fleet.units.rows)
+            if fleet.invests:
+                turnover = fleet.turnover(party.takings, lease, party.room, self._dt)
+            leases.append(lease)
+            turnovers.append(turnover)
+        if self._rules.licenses:
+            fleets = [party.fleet for party in self._parties]
+            turnovers = licenses.admit(fleets, turnovers, self._rules)
+        return leases, turnovers
 
-    def _turnovers(self, leases: Sequence[Floats | None]) -> list[Turnover | None]:
-        each = zip(self.fleets, self._takings, leases, self._rooms, strict=True)
-        turnovers = [
-            fleet.turnover(takings, lease, room, self._dt) if fleet.invests else None
-            for fleet, takings, lease, room in each
-        ]
-        return (
-            licenses.admit(self.fleets, turnovers, self._rules)
-            if self._rules.licenses
-            else turnovers
-        )
-
-    def capacities(self, prices: Floats) -> list[Floats]:
-        """Each unit's capacity in the next step, if these were the lease prices of this one."""
-        leases = self._leases(prices)
-        self._tried = prices.tobytes(), leases, self._turnovers(leases)
-        pairs = zip(self.fleets, self._tried[2], strict=True)
-        return [fleet.expected(turnover) for fleet, turnover in pairs]
+    def capacities(self, prices: Floats) -> Floats:
+        """Every unit's capacity in the next step, if these were the lease prices of this one."""
+        _, turnovers = answers = self._answers(prices)
+        self._tried = prices.tobytes(), answers
+        capacities, end = np.empty(self._units), 0
+        for n, party in enumerate(self._parties):
+            first, end = end, end + len(party.takings.income)
+            party.fleet.expect(turnovers[n], capacities[first:end])
+        return capacities
 
     def carry_out(self, prices: Floats | None) -> None:
         if prices is not None and self._tried and self._tried[0] == prices.tobytes():
-            _, leases, turnovers = self._tried
+            leases, turnovers = self._tried[1]
         else:
-            turnovers = self._turnovers(leases := self._leases(prices))
-        each = zip(self.fleets, self._takings, leases, turnovers, strict=True)
-        for fleet, takings, lease, turnover in each:
-            fleet.renew(takings, lease, turnover)
+            leases, turnovers = self._answers(prices)
+        for n, party in enumerate(self._parties):
+            party.fleet.renew(party.takings, leases[n], turnovers[n])

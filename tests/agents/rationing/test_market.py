@@ -8,8 +8,17 @@ from pytest import approx
 from scipy import sparse
 from scipy.optimize import linprog
 
-from bionomic.agents.rationing.market import clear
-from bionomic.agents.rationing.race import race
+from bionomic.agents.rationing import market
+from bionomic.agents.rationing.race import EVERYONE, race
+from bionomic.agents.rationing.responses import Bidders
+
+
+def clear(wish, use, margin, escape, allowance):
+    """With a row for each unit."""
+    share, over, prices = market.clear(
+        Bidders(wish, margin, use.T.copy(), escape.T.copy()), allowance
+    )
+    return share, over.T, prices
 
 
 def best_value(wish, use, margin, escape, allowance):
@@ -78,9 +87,8 @@ def test_a_limit_of_zero_stops_only_those_who_catch_that_stock():
 
 def test_in_a_derby_the_others_fish_on():
     use, ones = np.array([[4.0, 0.0], [2.0, 2.0]]), np.ones(2)
-    limits = np.full((2, 2), np.inf), np.arange(2), np.array([[1.0, 2.0]]), np.array([0, 2])
-    share = np.empty(2)
-    race(ones, ones, ones, use, *limits, share, np.empty((2, 2)))
+    limits = np.full((2, 2), np.inf), np.arange(2), np.array([[1.0, 2.0]]), EVERYONE
+    share = race(ones, ones, ones, use, *limits, np.empty((2, 2)))
     # The first stock closes at 1/4, when half of the second is left for one vessel.
     assert share == approx([0.25, 0.75])
 

@@ -64,10 +64,8 @@ class Problem:
         used = np.zeros(self.limit_count)
         for index, one in enumerate(outcome.deployments):
             economy, units = one.economy, Rows.average(one.capacity, len(one.capacity), one.skill)
-            counted = limits.counted(economy, units, outcome.earnings(index), one.whole_trip())
-            used[: limits.count] += (
-                counted @ one.capacity + limits.capped[economy.name] * one.effort.sum()
-            )
+            _, own = limits.counted(economy, units, outcome.earnings(index), one.whole_trip())
+            used[: limits.count] += own + limits.capped[economy.name] * one.effort.sum()
             vessels = one.capacity.sum() / economy.size
             used[limits.count :] += [vessels * (economy.name in cap.fleets) for cap in licenses]
         allowed = np.append(self.run.amounts(outcome.state), [cap.amount for cap in licenses])

@@ -1,0 +1,116 @@
+"""What every run records of each year, and its tables of stocks, fleets, prices and quota."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bionomic.agents.economics.earnings import DISCARDS, SALES
+from bionomic.agents.economics.units import ACCOUNTS
+from bionomic.agents.fleets.books import ACTIVITY, TOTALS
+from bionomic.agents.fleets.fleet import Fleet
+from bionomic.agents.recording.size_log import SizeLog
+from bionomic.agents.regulation.office import QuotaOffice
+from bionomic.agents.rules import QuotaKey
+from bionomic.base.arrays import Columns, Floats
+from bionomic.ecosystem.base import Ecosystem
+
+_FLEET = (*ACTIVITY, "vessels", "size", "usable_days", "crew")
+_QUOTA = ("limit", "used", "lease_price", "expected_price", "auction_revenue", "gini")
+_FIRST_COLUMNS = ("vessels", "effort", "catch", "revenue", "cost", "rent", "tax", "profit")
+
+
+class YearLog:
+    """Keeps raw numbers during the run, and leaves all arithmetic on them to `tables`."""
+
+    def __init__(self, sea: Ecosystem, fleets: Sequence[str], sizes: SizeLog | None) -> None:
+        self._sea, self._names, self._sizes = sea, fleets, sizes
+        self._stocks: list[tuple[Floats, ...]] = []
+        self._totals: list[Floats] = []
+        self._fleets: list[float] = []
+        self._limits: list[tuple[int, QuotaKey, Floats]] = []
+        self._quota: list[float] = []
+
+    def __len__(self) -> int:
+        return len(self._stocks)
+
+    def note_stocks(
+        self, measures: Floats, value: Floats, catch: Floats, booked: Floats, surplus: Floats
+    ) -> None:
+        """`booked` has rows of sales and discards."""
+        self._stocks.append((measures, value, catch, booked, surplus))
+
+    def note_fleet(self, fleet: Fleet, vessels: float) -> None:
+        """Once its books are closed. It had these `vessels` at the start of the year."""
+        days = crew = np.nan
+        if accounts := fleet.economy.settings.accounts:
+            days, crew = accounts.usable_days, np.nan if accounts.crew is None else accounts.crew
+        self._totals.append(fleet.totals)
+        self._fleets += (*fleet.activity, vessels, fleet.economy.size, days, crew)
+
+    def note_quota(self, year: int, office: QuotaOffice, observed: Floats) -> None:
+        for q, book in enumerate(office.books):
+            limit, price = office.rules.catch_limits[q], book.mean_price
+            revenue = book.paid * limit.auctioned
+            self._limits.append((year, limit.key, observed))
+            self._quota += (limit.amount, book.used, price, price, revenue, book.gini())
+
+    def tables(self) -> dict[str, Columns]:
+        measures, value, catch, booked, surplus = map(
+            np.concatenate, zip(*self._stocks, strict=True)
+        )
+        index = self._index("stock", self._sea.stocks)
+        sales, discards = booked[SALES::2].ravel(), booked[DISCARDS::2].ravel()
+        stocks = index | {"biomass": measures[::2].ravel(), "catch": catch}
+        stocks |= {"discards": discards, "nonmarket_value": value}
+        if self._sea.maturity is not None:
+            stocks["spawning_biomass"] = measures[1::2].ravel()
+        if self._sizes:
+            stocks["large_biomass"] = np.ravel(self._sizes.large_biomass)
+        prices = index | {"landings": catch - discards, "sales": sales}
+        prices |= {"price": _ratio(sales, prices["landings"]), "consumer_surplus": surplus}
+        return {"stocks": stocks, "fleets": self._fleet_table(), "prices": prices}
+
+    def _index(self, key: str, names: Sequence[str]) -> Columns:
+        year, place = np.divmod(np.arange(len(self) * len(names)), len(names) or 1)
+        return {"year": year, key: np.array(names, object)[place]}
+
+    def _fleet_table(self) -> Columns:
+        totals = np.concatenate(self._totals or [np.zeros(0)])
+        known = _columns(TOTALS, totals) | _columns(_FLEET, self._fleets)
+        known["rent"] = known["revenue"] - known["cost"]
+        table = self._index("fleet", self._names) | {name: known[name] for name in _FIRST_COLUMNS}
+        if self._sizes:
+            table["target"] = np.array(self._sizes.mean_target)
+            table["mean_size"] = np.array(self._sizes.mean_size)
+        table |= {name: known[name] for name in (*ACCOUNTS[1:-2], "damage")}
+        table["capacity"] = known["capacity_years"]
+        table["season"] = _ratio(table["effort"], table["capacity"])
+        table["active_vessels"] = known["active_vessels"]
+        table["days"] = known["usable_days"] * known["time_at_sea"]
+        table["jobs"] = known["crew"] * known["active_vessels"]
+        table |= {name: known[name] for name in ACCOUNTS[-2:]}
+        table["profit_per_vessel"] = _ratio(table["profit"] * known["size"], table["capacity"])
+        return table | {name: known[name] for name in ("entries", "exits")}
+
+    def quota_table(self) -> Columns | None:
+        if not self._limits:
+            return None
+        years, keys, estimates = zip(*self._limits, strict=True)
+        places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
+        rows, stocks = np.array([places[key] for key in keys]), self._sea.stocks
+        words = [(key.label, " + ".join(key.fleets), key.allocation) for key in places]
+        covers = np.array([[stock in key.stocks for stock in stocks] for key in places])
+        stock, fleets, kind = np.array(words, object)[rows].T
+        table = {"year": np.array(years), "stock": stock, "fleets": fleets, "allocation": kind}
+        observed = np.concatenate(estimates).reshape(len(rows), -1) * covers[rows]
+        table["observed"] = observed.sum(axis=1)
+        return table | _columns(_QUOTA, self._quota)
+
+
+def _columns(names: Sequence[str], rows: Sequence[float] | Floats) -> Columns:
+    """From rows that follow each other in one list."""
+    return dict(zip(names, np.asarray(rows, float).reshape(-1, len(names)).T, strict=True))
+
+
+def _ratio(top: Floats, bottom: Floats) -> Floats:
+    return top / np.where(bottom > 0, bottom, np.nan)
