@@ -6,6 +6,7 @@ from the settings alone, so that the choice costs no run, and no slack limit or 
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -158,12 +159,14 @@ def _break_even(
     setup: Setup, earnings: Earnings, m: int, unfished: Floats, cost_ratio: float
 ) -> tuple[float, float]:
     """The depletion at which profit first ends, and the least elasticity of the demand met."""
-    stocks, weight = Stocks(setup.sea.stocks, setup.stocks), earnings.sales[m] / earnings.revenue[m]
-    demands = {k: demand for k, demand in stocks.demands.items() if weight[k] > 0}
+    weight = earnings.sales[m] / earnings.revenue[m]
+    sold = (setup.stocks.get(name) for name in compress(setup.sea.stocks, weight > 0))
+    demands = [stock.demand for stock in sold if stock and stock.demand]
     if not demands:
         return float(min(max(cost_ratio, _DEPLETIONS[-1]), 1)), np.inf
+    stocks = Stocks(setup.sea.stocks, setup.stocks)
     for depletion in _DEPLETIONS:
         landings = setup.sea.growth_rates * unfished * depletion * (1 - depletion)
         if depletion * (weight @ stocks.price_factors(landings)) <= cost_ratio:
             break
-    return float(depletion), min(demand.elasticity for demand in demands.values())
+    return float(depletion), min(demand.elasticity for demand in demands)

@@ -120,7 +120,8 @@ class _Columns:
         for place, (name, value) in enumerate(row.items()):
             if name not in self._cells:
                 self._cells[name] = np.full(self._size, np.nan)
-            self._first[name] = min(self._first.get(name, (index, place)), (index, place))
+            if name not in self._first or index < self._first[name][0]:
+                self._first[name] = index, place
             if value is not None:
                 if not isinstance(value, float) and self._cells[name].dtype != object:
                     self._cells[name] = self._cells[name].astype(object)
