@@ -155,10 +155,8 @@ def close_books(cells: Floats, count: int, totals: Floats) -> None:
         profits += profit
     totals[len(ACCOUNTS)] += profits
     for a in range(len(ACCOUNTS)):
-        account, total, size = cells[a], 0.0, 0.0
+        total = 0.0
         for i in range(count):
-            total, size = total + account[i], size + abs(account[i])
+            total += cells[a, i]
+            cells[a, i] = 0
         totals[a] += total
-        if size != 0:  # most accounts are empty, and writing costs more than reading
-            for i in range(count):
-                account[i] = 0

@@ -9,7 +9,6 @@ from bionomic.base.errors import SolverError
 from bionomic.base.jit import kernel
 
 _GAP = 1e-11
-_WEIGHT, _WORTH, _DUAL, _DIRECTION = range(4)
 
 
 class Bidders(NamedTuple):
@@ -30,6 +29,7 @@ class Mixture(NamedTuple):
     prices: Floats
     """The limits' shadow prices."""
     responded_to: Floats
+    """A row for each weight; NaN where that is not of a response."""
     weights: Floats
 
 
@@ -76,8 +76,8 @@ def blend(mixture: Mixture, bidders: Bidders) -> tuple[Floats, Floats]:
     fished, over = np.zeros(len(bidders.wish)), np.zeros(bidders.use.shape)
     cheapest = bidders.escape.min()
     for n, weight in enumerate(mixture.weights.tolist()):
-        if weight > 0:
-            prices = mixture.responded_to[n]
+        prices = mixture.responded_to[n]
+        if weight > 0 and prices[0] >= 0:
             part = np.where(gains_at(prices, bidders) > 0, weight, 0.0)
             fished += part
             if cheapest < np.inf:
@@ -98,73 +98,66 @@ def best_mixture(bidders: Bidders, allowance: Floats) -> Mixture:
     prices = np.where(allowance > 0, 0.0, np.inf)  # a limit of 0 is priced out from the start
     scale, size = 1 / (allowance + prices), limits + 1
     # The basis starts with every limit slack and every unit in port.
-    inverse, responded_to = np.eye(size), np.zeros((size, limits))
-    rows = np.zeros((4, size))
-    rows[_WEIGHT] = 1
+    tableau, responded_to = np.eye(size + 1, size + 2), np.full((size, limits), np.nan)
+    tableau[:size, size], tableau[size, size] = 1, 0
     gains, demand = np.empty(len(wish)), np.empty(limits)
     value = top = respond(prices, wish, margin, use, escape, gains, demand)
     for _ in range(2000 * size):
-        gap = _improve(value, demand, scale, _GAP * top, inverse, rows, responded_to, prices)
+        gap = _improve(tableau, responded_to, prices, value, demand, scale, _GAP * top)
         if not gap > _GAP * top:
             break
         value = respond(prices, wish, margin, use, escape, gains, demand)
     if not gap <= 1e-6 * top:
         raise SolverError(f"the quota market did not clear: {gap / top:.1e} of it is unsettled")
-    prices[rows[_DUAL, :limits] <= _GAP * top] = 0
-    return Mixture(prices, responded_to, rows[_WEIGHT] * (rows[_WORTH] > 0))
+    prices[tableau[size, :limits] <= _GAP * top] = 0
+    return Mixture(prices, responded_to, tableau[:size, size])
 
 
 @kernel
 def _improve(
+    tableau: Floats,
+    responded_to: Floats,
+    prices: Floats,
     value: float,
     demand: Floats,
     scale: Floats,
     least: float,
-    inverse: Floats,
-    rows: Floats,
-    responded_to: Floats,
-    prices: Floats,
 ) -> float:
     """Give what the response to `prices` would add to the mixture. If that is more than `least`,
     bring it into the basis, with any slack that then pays, and put the next prices in their place.
+
+    The tableau has the basis's inverse over the duals, a column of weights, and the one that enters.
     """
-    limits, size = len(prices), len(inverse)
-    gap = value - rows[_DUAL, limits]
-    for r in range(size):
-        rows[_DIRECTION, r] = inverse[r, limits]
-    for q in range(limits):
-        gap -= rows[_DUAL, q] * demand[q] * scale[q]
+    limits = len(prices)
+    size, entering = limits + 1, limits + 2
+    for r in range(size + 1):
+        total = tableau[r, limits] - value * (r == size)
+        for q in range(limits):
+            total += tableau[r, q] * demand[q] * scale[q]
+        tableau[r, entering] = total
+    gap, slack = -tableau[size, entering], -1
+    for _ in range(10 * size * (gap > least)):
+        leaving, step = 0, np.inf
         for r in range(size):
-            rows[_DIRECTION, r] += inverse[r, q] * demand[q] * scale[q]
-    if gap <= least:
-        return gap
-    for _ in range(10 * size):
-        leaving, step = -1, np.inf
-        for r in range(size):
-            if rows[_DIRECTION, r] > 1e-10 and rows[_WEIGHT, r] / rows[_DIRECTION, r] < step:
-                leaving, step = r, rows[_WEIGHT, r] / rows[_DIRECTION, r]
-        if leaving < 0:
-            break
-        for r in range(size):
-            rows[_WEIGHT, r] = max(rows[_WEIGHT, r] - step * rows[_DIRECTION, r], 0.0)
-        rows[_WEIGHT, leaving], rows[_WORTH, leaving] = step, value
-        slack, lowest = -1, -least
-        for c in range(size):
-            pivot, dual = inverse[leaving, c] / rows[_DIRECTION, leaving], 0.0
-            for r in range(size):
-                inverse[r, c] = (
-                    pivot if r == leaving else inverse[r, c] - rows[_DIRECTION, r] * pivot
-                )
-                dual += rows[_WORTH, r] * inverse[r, c]
-            rows[_DUAL, c] = dual
-            if c < limits:
-                responded_to[leaving, c] = prices[c]
-                prices[c] = max(dual * scale[c], 0.0) if scale[c] > 0 else np.inf
-                if dual < lowest:
-                    slack, lowest = c, dual
+            weight, pace = max(tableau[r, size], 0.0), tableau[r, entering]
+            if pace > 1e-10 and weight < step * pace:
+                leaving, step = r, weight / pace
+        if step == np.inf:  # only rounding could do this
+            return np.nan
+        for c in range(entering):
+            pivot = tableau[leaving, c] / tableau[leaving, entering]
+            for r in range(size + 1):
+                tableau[r, c] -= tableau[r, entering] * pivot
+            tableau[leaving, c] = pivot
+        is_slack, slack, lowest = slack >= 0, -1, -least
+        for q in range(limits):
+            dual = tableau[size, q]
+            responded_to[leaving, q] = np.nan if is_slack else prices[q]
+            prices[q] = max(dual * scale[q], 0.0) if scale[q] > 0 else np.inf
+            if dual < lowest:
+                slack, lowest = q, dual
         if slack < 0:
             break
-        value = 0.0
-        for r in range(size):
-            rows[_DIRECTION, r] = inverse[r, slack]
+        for r in range(size + 1):
+            tableau[r, entering] = tableau[r, slack]
     return gap

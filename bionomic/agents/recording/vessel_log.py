@@ -41,7 +41,7 @@ class VesselLog:
         block, start = self._block, self._block.rows
         block.make_room(len(rows))
         targets = fleet.economy.metiers.target if self._sized else _NO_TARGETS
-        block.rows = _write(rows.cells, rows.metier, _SOURCES, targets, block.cells, start)
+        block.rows = _write(rows.cells, rows.metier, targets, block.cells, start)
         self._parts.append((year, fleet, left, slice(start, block.rows)))
 
     @property
@@ -76,37 +76,17 @@ class VesselLog:
 
 
 @kernel
-def _write(
-    cells: Floats, metier: Ints, sources: Ints, targets: Floats, out: Floats, free: int
-) -> int:
-    """Write from place `free` on, a run of units at a time, and give the next free place."""
-    first, count = 0, len(metier)
-    while first < count:
-        end = first  # prospects, and entrants who have yet to fish, are passed over
-        while end < count and (cells[at.CAPACITY_YEARS, end] != 0 or cells[at.SUBSIDY, end] != 0):
-            end += 1
-        run, read, write = (
-            range(np.uint64(0), np.uint64(end - first)),
-            np.uint64(first),
-            np.uint64(free),
-        )
-        for column in range(len(sources)):
-            source, size = sources[column], 0.0
-            for i in run:
-                size += abs(cells[source, read + i])
-            if size != 0:  # zeros are there already, and a page left alone costs nothing
-                for i in run:
-                    out[column, write + i] = cells[source, read + i]
-        for i in run:
-            profit = profit_of(cells, read + i)
-            out[_PROFIT, write + i], out[_CASH, write + i] = (
-                profit,
-                cells[at.CASH, read + i] + profit,
-            )
-        for i in run:
-            out[_NUMBER, write + i] = cells[at.NUMBER, read + i]
-        if len(targets):
-            for i in run:
-                out[_TARGET, write + i] = targets[min(metier[read + i], len(targets) - 1)]
-        first, free = end + 1, free + end - first
+def _write(cells: Floats, metier: Ints, targets: Floats, out: Floats, free: int) -> int:
+    """Write from place `free` on, and give the next free place."""
+    for i in range(np.uint64(len(metier))):
+        # Prospects, and entrants who have yet to fish, are passed over.
+        if cells[at.CAPACITY_YEARS, i] != 0 or cells[at.SUBSIDY, i] != 0:
+            for column in range(len(_SOURCES)):
+                out[column, free] = cells[_SOURCES[column], i]
+            profit = profit_of(cells, i)
+            out[_PROFIT, free], out[_CASH, free] = profit, cells[at.CASH, i] + profit
+            out[_NUMBER, free] = cells[at.NUMBER, i]
+            if len(targets):  # a leaver's métier may be gone
+                out[_TARGET, free] = targets[metier[i] if metier[i] < len(targets) else -1]
+            free += 1
     return free
