@@ -61,6 +61,7 @@ class FisheryModel(mesa.Model):
         """The fishing of the last step."""
         self._weather = Weather(self.sea.stocks, partial(stream, setup.seed, replicate, "weather"))
         self._habits = Habits() if setup.space and setup.fleets else None
+        self._has_players = setup.has_players
         self._played: tuple[Setup, Any] | None = None
         for name, fleet in setup.fleets.items():
             kind = VesselFleet if fleet.vessels and vessel_class else Fleet
@@ -107,7 +108,7 @@ class FisheryModel(mesa.Model):
         if (setup := self.timeline.get(self.year, self.setup)) is not self.setup:
             if setup.ecosystem is not self.setup.ecosystem or setup.space is not self.setup.space:
                 self.sea = setup.running_sea(self.sea.state)
-            self.setup = setup
+            self.setup, self._has_players = setup, setup.has_players
             self.stocks = Stocks(self.sea.stocks, setup.stocks)
             self.sea.productivity[:] = self.sea.habitat[:] = 1
         if setup.noise:
@@ -125,7 +126,7 @@ class FisheryModel(mesa.Model):
         if self._habits:
             self._choose_grounds(self._habits)
         self.quota.hand_out(fleets, self.sea)
-        if self.setup.has_players:
+        if self._has_players:
             self._play(rules)
         for fleet in fleets:
             fleet.settings.behavior.plan(fleet)
@@ -161,7 +162,7 @@ class FisheryModel(mesa.Model):
         limits = self.quota.limits
         if not len(limits.traded):
             return None
-        players = self.contest.appetite if self.setup.has_players else None
+        players = self.contest.appetite if self._has_players else None
         sea, avoiding = self.sea, None
         if self._habits:
             covers = [limits.covers[fleet.name][:, limits.traded] for fleet in self.fleets]

@@ -64,7 +64,7 @@ def _good_year(setup: Setup) -> Floats:
     """Productivity two standard deviations up."""
     if setup.noise is None:
         return np.ones(len(setup.sea.stocks))
-    return lognormal(2.0, np.array(by_stock(setup.noise.cv, setup.sea.stocks)))
+    return lognormal(2.0, tuple(by_stock(setup.noise.cv, setup.sea.stocks)))
 
 
 def _of_sea(setup: Setup) -> Iterator[Need]:

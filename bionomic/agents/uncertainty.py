@@ -21,10 +21,16 @@ def stream(seed: int, replicate: int, purpose: str) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
 
-def lognormal(normal: Floats | float, cv: float | Floats) -> Floats:
+def lognormal(normal: Floats | float, cv: float | tuple[float, ...]) -> Floats:
     """Turn standard normal draws into factors with mean 1 and this coefficient of variation."""
-    variance = np.log1p(cv * cv)
-    return np.exp(variance**0.5 * normal - variance / 2)
+    sigma, mu = _of_logarithm(cv)
+    return np.exp(sigma * normal + mu)
+
+
+@lru_cache(64)
+def _of_logarithm(cv: float | tuple[float, ...]) -> tuple[Floats, Floats]:
+    variance = np.log1p(np.square(cv, dtype=float))
+    return variance**0.5, -variance / 2
 
 
 Stream = Callable[[], np.random.Generator]
@@ -83,9 +89,7 @@ class Weather:
         if last is not None:
             shocks[0] += memory * last
         self._anomalies = _fading(memory)[: len(draws), : len(draws)] @ shocks
-        self._factors = lognormal(
-            self._anomalies, np.array(by_stock(noise.cv, self._stocks), float)
-        )
+        self._factors = lognormal(self._anomalies, tuple(by_stock(noise.cv, self._stocks)))
         self._noise, self._draws, self._next = noise, draws, 0
 
 

@@ -9,7 +9,7 @@ from mesa.agent import AgentSet
 from bionomic.agents.behaviors.adaptive import Adaptive
 from bionomic.agents.behaviors.investment import Investment
 from bionomic.agents.economics.metiers import Metiers
-from bionomic.agents.economics.units import Rows
+from bionomic.agents.economics.units import COST_FACTOR, SKILL, Rows
 from bionomic.agents.economics.vessel_settings import VesselSettings
 from bionomic.agents.fleets import choices
 from bionomic.agents.fleets.fleet import Fleet
@@ -122,10 +122,9 @@ class VesselFleet(Fleet):
     def enter(self, metier: Ints) -> Rows:
         """Add a vessel on each of these métiers, with cost and skill drawn anew."""
         added = self.units.add(metier, self.size)
-        draws, traits = self._entrants.standard_normal((len(added), 2)), self._traits
-        added["cost_factor"] = lognormal(draws[:, 0], traits.cost_cv)
-        added["skill"] = lognormal(draws[:, 1], traits.skill_cv)
-        self.entries += len(added)
+        draws, traits = self._entrants.standard_normal((added.count, 2)), self._traits
+        added.cells[COST_FACTOR : SKILL + 1] = lognormal(draws, (traits.cost_cv, traits.skill_cv)).T
+        self.entries += added.count
         return added
 
     def leave(self, indices: Ints, reason: str = "retired") -> None:

@@ -31,7 +31,7 @@ class Limits:
         kinds = [key.allocation for key in self.quotas] + ["derby"] * len(rules.effort_caps)
         self.count = len(kinds)
         self.raced, self.owned, self.traded = (
-            np.flatnonzero([kind == one for kind in kinds])
+            np.array([q for q, kind in enumerate(kinds) if kind == one], np.int64)
             for one in ("derby", "individual", "tradable")
         )
         """The columns that all race for, that each holds a share of, and that a market rations."""
@@ -50,11 +50,11 @@ class Limits:
             for q, limit in enumerate(rules.catch_limits)
             if limit.max_share < 1
         ]
-        self._discard = np.zeros(self.count, bool)
-        self._discard[: len(self.quotas)] = [limit.discard for limit in rules.catch_limits]
-        self.usable = np.where(np.arange(self.count) < len(self.quotas), 1 - 1e-12, 1)
+        caps = len(rules.effort_caps)
+        self._discard = [limit.discard for limit in rules.catch_limits] + [False] * caps
+        self.usable = np.array([1 - 1e-12] * len(self.quotas) + [1.0] * caps)
         """The share of each limit that is allotted, so that rounding never passes it."""
-        self.allows_discards = bool(self._discard.any())
+        self.allows_discards = any(self._discard)
 
     def way_out(self, economy: Economy, earnings: Earnings) -> WayOut | None:
         """None where every limit is a full stop."""
@@ -68,7 +68,7 @@ class Limits:
             np.divide(landings * economy.charges[SURCHARGE] @ covers, use, out=fine, where=use > 0)
         if self.allows_discards:
             worth = loss_by_discarding(earnings, economy.charges, economy.rates) @ covers
-            np.divide(np.maximum(worth, 0), use, out=loss, where=self._discard & (use > 0))
+            np.divide(np.maximum(worth, 0), use, out=loss, where=(use > 0) & self._discard)
         return WayOut(np.minimum(fine, loss), loss < fine)
 
     def counted(

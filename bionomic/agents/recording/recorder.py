@@ -32,7 +32,6 @@ class Recorder:
         self, setup: Setup, replicate: int, sea: Ecosystem, fleets: Sequence[Fleet]
     ) -> None:
         self._sea, self._fleets, self._year = sea, fleets, 0
-        self._none, self._no_catch = np.zeros(len(sea.stocks)), np.zeros(len(sea.stock_of))
         self.warnings: dict[str, int] = {}
         self.before_closing: Callable[[VesselFleet], None] | None = None
         """Is shown each fleet of vessels at the end of a year, while its books are open."""
@@ -50,13 +49,15 @@ class Recorder:
         self.zones = (
             ZoneLog(sea, fleets, first_year("zones")) if isinstance(sea, ZonedSea) else None
         )
-        self._years = YearLog(sea.whole, [fleet.name for fleet in fleets], self._sizes)
+        names = [fleet.name for fleet in fleets]
+        self._years = YearLog(sea.whole, names, self._sizes, setup.years)
         self._fragile = sea.growth_rates is not None and not sea.guarded
 
     def open_year(self, year: int, sea: Ecosystem, stocks: Stocks, measures: Floats) -> None:
         self._year, self._measures = year, measures
-        self._value = stocks.nonmarket_value(measures[0]) if stocks.valued else self._none
-        self._catch, self._surplus = self._no_catch, self._none
+        self._value = stocks.nonmarket_value(measures[0]) if stocks.valued else None
+        self._catch: Floats | None = None
+        self._surplus: Floats | None = None
         self._counts = [fleet.count for fleet in self._fleets]
         if self._sizes:
             self._sizes.open_year(sea)
@@ -65,13 +66,13 @@ class Recorder:
 
     def note_step(self, voyage: Voyage, sea: Ecosystem, stocks: Stocks) -> None:
         """After the fleets have landed."""
-        self._catch = self._catch + voyage.haul.catch
+        self._catch = _plus(self._catch, voyage.haul.catch)
         if self.zones:
             self.zones.note_step(sea.dt)
         if stocks.demands and self._fleets:
             booked = sum(f.last_booking.by_stock for f in self._fleets if f.last_booking)
             landings = (sea.by_stock(voyage.haul.catch) - booked[DISCARDS]) / sea.dt  # type: ignore
-            self._surplus = self._surplus + stocks.consumer_surplus(landings, booked[SALES])  # type: ignore
+            self._surplus = _plus(self._surplus, stocks.consumer_surplus(landings, booked[SALES]))  # type: ignore
         if self._fragile and max(voyage.haul.mortality.tolist()) * sea.dt >= TOO_HEAVY:
             self.warnings.setdefault(
                 f"fishing took over {TOO_HEAVY:.0%} of a stock in one step, so its collapse may "
@@ -81,12 +82,13 @@ class Recorder:
 
     def close_year(self, observed: Floats, quota: QuotaOffice) -> None:
         """Close the fleets' books, and keep what they say beside the `observed` biomass."""
+        assert self._catch is not None
         year, fleets, catch = self._year, self._fleets, self._sea.over_zones(self._catch)
-        booked = fleets[0].by_stock if fleets else np.zeros((2, len(self._none)))
+        booked = fleets[0].by_stock if fleets else np.zeros(self._measures.shape)
         for fleet in fleets[1:]:
             booked = booked + fleet.by_stock
         by_stock = self._sea.whole.by_stock(catch)
-        self._years.note_stocks(self._measures, self._value, by_stock, booked, self._surplus)
+        self._years.note_stocks(self._measures, booked, by_stock, self._value, self._surplus)
         if self._sizes:
             self._sizes.close_year(year, catch)
         for fleet in fleets:
@@ -152,3 +154,7 @@ class Recorder:
             years, texts = np.array([*warnings.values()]), np.array([*warnings], object)
             tables["warnings"] = {"year": years, "text": texts}
         return tables
+
+
+def _plus(so_far: Floats | None, more: Floats) -> Floats:
+    return more.copy() if so_far is None else so_far + more

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bionomic.agents.economics.earnings import DISCARDS, SALES
 from bionomic.agents.economics.units import ACCOUNTS
 from bionomic.agents.fleets.books import ACTIVITY, TOTALS
 from bionomic.agents.fleets.fleet import Fleet
@@ -12,9 +11,11 @@ from bionomic.agents.recording.size_log import SizeLog
 from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.agents.rules import QuotaKey
 from bionomic.base.arrays import Columns, Floats
+from bionomic.base.block import Block
 from bionomic.ecosystem.base import Ecosystem
 
-_FLEET = (*ACTIVITY, "vessels", "size", "usable_days", "crew")
+_BIOMASS, _SPAWNING, _SALES, _DISCARDS, _CATCH, _VALUE, _SURPLUS = range(7)
+_FLEET = (*TOTALS, *ACTIVITY, "vessels", "size", "usable_days", "crew")
 _QUOTA = ("limit", "used", "lease_price", "expected_price", "auction_revenue", "gini")
 _FIRST_COLUMNS = ("vessels", "effort", "catch", "revenue", "cost", "rent", "tax", "profit")
 
@@ -22,29 +23,43 @@ _FIRST_COLUMNS = ("vessels", "effort", "catch", "revenue", "cost", "rent", "tax"
 class YearLog:
     """Keeps raw numbers during the run, and leaves all arithmetic on them to `tables`."""
 
-    def __init__(self, sea: Ecosystem, fleets: Sequence[str], sizes: SizeLog | None) -> None:
+    def __init__(
+        self, sea: Ecosystem, fleets: Sequence[str], sizes: SizeLog | None, years: int
+    ) -> None:
         self._sea, self._names, self._sizes = sea, fleets, sizes
-        self._stocks: list[tuple[Floats, ...]] = []
-        self._totals: list[Floats] = []
+        self._stocks = Block(_SURPLUS + 1, years * len(sea.stocks))
         self._fleets: list[float] = []
         self._limits: list[tuple[int, QuotaKey, Floats]] = []
         self._quota: list[float] = []
 
     def __len__(self) -> int:
-        return len(self._stocks)
+        return self._stocks.rows // len(self._sea.stocks)
 
     def note_stocks(
-        self, measures: Floats, value: Floats, catch: Floats, booked: Floats, surplus: Floats
+        self,
+        measures: Floats,
+        booked: Floats,
+        catch: Floats,
+        value: Floats | None,
+        surplus: Floats | None,
     ) -> None:
-        """`booked` has rows of sales and discards."""
-        self._stocks.append((measures, value, catch, booked, surplus))
+        """`booked` has rows of sales and discards. None stands for zeros."""
+        block = self._stocks
+        block.make_room(len(catch))
+        rows = block.cells[:, block.rows : block.rows + len(catch)]
+        rows[:_SALES], rows[_SALES:_CATCH], rows[_CATCH] = measures, booked, catch
+        if value is not None:
+            rows[_VALUE] = value
+        if surplus is not None:
+            rows[_SURPLUS] = surplus
+        block.rows += len(catch)
 
     def note_fleet(self, fleet: Fleet, vessels: float) -> None:
         """Once its books are closed. It had these `vessels` at the start of the year."""
         days = crew = np.nan
         if accounts := fleet.economy.settings.accounts:
             days, crew = accounts.usable_days, np.nan if accounts.crew is None else accounts.crew
-        self._totals.append(fleet.totals)
+        self._fleets += fleet.totals.tolist()
         self._fleets += (*fleet.activity, vessels, fleet.economy.size, days, crew)
 
     def note_quota(self, year: int, office: QuotaOffice, observed: Floats) -> None:
@@ -55,15 +70,13 @@ class YearLog:
             self._quota += (limit.amount, book.used, price, price, revenue, book.gini())
 
     def tables(self) -> dict[str, Columns]:
-        measures, value, catch, booked, surplus = map(
-            np.concatenate, zip(*self._stocks, strict=True)
-        )
+        biomass, spawning, sales, discards, catch, value, surplus = self._stocks.filled
         index = self._index("stock", self._sea.stocks)
-        sales, discards = booked[SALES::2].ravel(), booked[DISCARDS::2].ravel()
-        stocks = index | {"biomass": measures[::2].ravel(), "catch": catch}
+        stocks = {name: column.copy() for name, column in index.items()}
+        stocks |= {"biomass": biomass, "catch": catch}
         stocks |= {"discards": discards, "nonmarket_value": value}
         if self._sea.maturity is not None:
-            stocks["spawning_biomass"] = measures[1::2].ravel()
+            stocks["spawning_biomass"] = spawning
         if self._sizes:
             stocks["large_biomass"] = np.ravel(self._sizes.large_biomass)
         prices = index | {"landings": catch - discards, "sales": sales}
@@ -75,8 +88,7 @@ class YearLog:
         return {"year": year, key: np.array(names, object)[place]}
 
     def _fleet_table(self) -> Columns:
-        totals = np.concatenate(self._totals or [np.zeros(0)])
-        known = _columns(TOTALS, totals) | _columns(_FLEET, self._fleets)
+        known = _columns(_FLEET, self._fleets)
         known["rent"] = known["revenue"] - known["cost"]
         table = self._index("fleet", self._names) | {name: known[name] for name in _FIRST_COLUMNS}
         if self._sizes:
@@ -107,9 +119,11 @@ class YearLog:
         return table | _columns(_QUOTA, self._quota)
 
 
-def _columns(names: Sequence[str], rows: Sequence[float] | Floats) -> Columns:
+def _columns(names: Sequence[str], rows: Sequence[float]) -> Columns:
     """From rows that follow each other in one list."""
-    return dict(zip(names, np.asarray(rows, float).reshape(-1, len(names)).T, strict=True))
+    return dict(
+        zip(names, np.fromiter(rows, float, len(rows)).reshape(-1, len(names)).T, strict=True)
+    )
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:
