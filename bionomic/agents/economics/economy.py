@@ -7,18 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from bionomic.agents.economics import earnings as money
+from bionomic.agents.economics.catching import Yields, catches, fishing
 from bionomic.agents.economics.earnings import Booking, Earnings, Rates, Trip
 from bionomic.agents.economics.fleet_settings import FleetSettings
 from bionomic.agents.economics.grounds import Ground, Grounds
-from bionomic.agents.economics.metiers import Gear, Metiers, Yields, sort_catch
+from bionomic.agents.economics.metiers import Gear, Metiers
 from bionomic.agents.economics.prices import price_vector
 from bionomic.agents.economics.units import Rows
 from bionomic.agents.rules import Terms
 from bionomic.base.arrays import Floats, Ints
-from bionomic.base.jit import Deferred
 from bionomic.ecosystem.base import Ecosystem
-
-_sums = Deferred("bionomic.base.sums")
 
 
 class Economy(NamedTuple):
@@ -78,26 +76,13 @@ class Economy(NamedTuple):
         rates, charges = _tariff(self.settings, self.capital, terms)
         return self._replace(terms=terms, rates=rates, charges=charges)
 
-    def mortality(self, effort: Floats) -> Floats:
-        """The fishing mortality on each component of this effective effort on each métier."""
-        reach = self.metiers.selectivity
-        if reach.shape[1] < len(self.bounds):  # too few for tiles to pay for compiling them
-            return effort.dot(reach)
-        mortality = np.empty(reach.shape[1])
-        _sums.combine(effort, reach, mortality)
-        return mortality
+    def mortality(self, units: Rows, shares: Floats) -> Floats:
+        """The fishing mortality on each component, if these units fish these shares."""
+        return fishing(self.metiers.selectivity, self.bounds, units, shares, self.power)
 
     def yields(self, biomass: Floats) -> Yields:
         """What a unit of effort of average skill would catch, before `power`."""
-        metiers, bounds = self.metiers, self.bounds
-        reach, landed = metiers.selectivity, metiers.landed
-        both = np.empty((2 if landed is None else 3, len(reach), len(bounds) - 1))
-        biomass = np.ascontiguousarray(biomass, float)
-        if landed is None and len(biomass) >= len(bounds):  # long sums, over sizes or zones
-            _sums.weigh(reach, biomass, self.price, bounds, both)
-        else:
-            sort_catch(reach, landed, biomass, self.price, bounds, both)
-        return Yields(both)
+        return catches(self.metiers, self.bounds, np.ascontiguousarray(biomass, float), self.price)
 
     def earnings(self, yields: Yields, price_factor: Floats, effort: float) -> Earnings:
         """What an average unit earns from these yields, while the whole fleet spends `effort`."""

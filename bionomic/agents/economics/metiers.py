@@ -10,34 +10,10 @@ import numpy as np
 from bionomic.agents.economics.fleet_settings import Technique
 from bionomic.agents.economics.grounds import Ground, Grounds
 from bionomic.base.arrays import Floats, Ints
-from bionomic.base.jit import kernel
 from bionomic.base.settings import by_stock
 from bionomic.ecosystem.base import Ecosystem
 
 _ROOT_2PI = math.sqrt(2 * math.pi)
-
-
-class Yields:
-    """What a unit of effort brings in a year, by métier (rows) and stock (columns)."""
-
-    __slots__ = ("both",)
-
-    def __init__(self, both: Floats) -> None:
-        self.both = both
-        """Landings and their value; and then discards, on a sea whose gears have any."""
-
-    @property
-    def landings(self) -> Floats:
-        return self.both[0]
-
-    @property
-    def catch(self) -> Floats:
-        return self.both[0] if len(self.both) == 2 else self.both[0] + self.both[2]
-
-    @property
-    def value(self) -> Floats:
-        """At the fleet's stated prices."""
-        return self.both[1]
 
 
 class Gear:
@@ -124,45 +100,3 @@ class Metiers(NamedTuple):
         """A fleet's first capacity on each: by the shares of its ports, and else evenly."""
         count = len(self.target)
         return capacity * self.grounds.start if self.grounds else np.full(count, capacity / count)
-
-
-@kernel
-def sort_catch(
-    selectivity: Floats,
-    landed: Floats | None,
-    biomass: Floats,
-    price: Floats,
-    bounds: Ints,
-    out: Floats,
-) -> None:
-    """Fill in `Yields.both`. Without `landed`, gears land all that they catch."""
-    for m in range(len(selectivity)):
-        for k in range(len(bounds) - 1):
-            kept = value = thrown = 0.0
-            for c in range(bounds[k], bounds[k + 1]):
-                catch = selectivity[m, c] * biomass[c]
-                if landed is not None:
-                    thrown += catch * (1 - landed[m, c])
-                    catch *= landed[m, c]
-                kept, value = kept + catch, value + catch * price[c]
-            out[0, m, k], out[1, m, k] = kept, value
-            if landed is not None:
-                out[2, m, k] = thrown
-
-
-@kernel
-def _meet(catch: Floats, mortality: Floats, biomass: Floats, dt: float, met: Floats) -> bool:
-    plain = True
-    for c in range(len(catch)):
-        met[c] = catch[c] / (mortality[c] * dt) if mortality[c] > 1e-100 else biomass[c]
-        plain &= abs(met[c] - biomass[c]) <= 1e-14 * biomass[c]
-    return plain
-
-
-def exposure(catch: Floats, mortality: Floats, biomass: Floats, dt: float) -> Floats:
-    """The biomass that a step's fishing really met, so that catch = F · dt · exposure.
-
-    Where that is the biomass at the step's start, as in a web, it is that very array.
-    """
-    met = np.empty(len(catch))
-    return biomass if _meet(catch, mortality, biomass, dt, met) else met

@@ -14,6 +14,7 @@ from bionomic.agents.economics.fleet_settings import FleetSettings
 from bionomic.agents.economics.units import ACCOUNTS, Rows, Units
 from bionomic.agents.fleets import kernels
 from bionomic.agents.fleets.host import Host
+from bionomic.agents.fleets.tally import Tally
 from bionomic.agents.fleets.turnover import Takings
 from bionomic.agents.rationing.bids import Offer
 from bionomic.agents.rules import Terms
@@ -38,7 +39,8 @@ class Bookkeeper(mesa.Agent):
         self.totals, self.activity = np.zeros(len(TOTALS)), (0.0,) * len(ACTIVITY)
         """The `TOTALS` and the `ACTIVITY` of the last full year."""
         self.last_booking: money.Booking | None = None
-        self.caught = np.zeros(len(model.sea.stock_of))
+        self._shape = len(model.sea.stock_of), len(model.sea.stocks)
+        self._tally = Tally(self._shape)
         self.entries = self.exits = 0.0
         """Vessels that have come and gone this year."""
         self.open_books()
@@ -85,6 +87,20 @@ class Bookkeeper(mesa.Agent):
         return year | {"rent": year["revenue"] - year["cost"]}
 
     @property
+    def caught(self) -> Floats:
+        """This year's catch of each component."""
+        return self._tally.caught()
+
+    @property
+    def last_caught(self) -> Floats:
+        return self._last_tally.caught()
+
+    @property
+    def by_stock(self) -> Floats:
+        """This year's rows of sales and discards."""
+        return self._tally.by_stock()
+
+    @property
     def sales(self) -> Floats:
         """This year's revenue from each stock."""
         return self.by_stock[money.SALES]
@@ -114,10 +130,7 @@ class Bookkeeper(mesa.Agent):
 
     def pressure(self, shares: Floats) -> Floats:
         """The fishing mortality on each component, if units fish these shares."""
-        rows, economy = self.units.rows, self.economy
-        effective = np.zeros(len(economy.metiers.target))
-        kernels.press(rows.cells, rows.metier, shares, economy.power, effective)
-        return economy.mortality(effective)
+        return self.economy.mortality(self.units.rows, shares)
 
     def effort_of(self, shares: Floats) -> float:
         return float(self.units.rows.whole("capacity") @ shares)
@@ -133,9 +146,7 @@ class Bookkeeper(mesa.Agent):
         """Book a step's catch from the biomass that it `met`, and what it earns and pays."""
         economy = self.economy
         self.last_booking = booking = economy.book(self.units.rows, earnings, trip, dt)
-        kernels.tally(mortality, met, dt, booking.by_stock, self.caught, self.by_stock)
-        self._bookings.append(booking)
-        self._dt = dt
+        self._tally.add(booking, mortality, met, dt)
         if economy.settings.damage:
             self.damage += economy.damage(booking.effort) * dt
 
@@ -150,15 +161,10 @@ class Bookkeeper(mesa.Agent):
     @property
     def metier_effort(self) -> Floats:
         """This year's effort on each métier."""
-        if not (steps := [booking.by_metier[money.FISHED] for booking in self._bookings]):
-            return np.zeros(len(self.economy.metiers.target))
-        return sum(steps[1:], steps[0]) * self._dt
+        return self._tally.effort(len(self.economy.metiers.target))
 
     def open_books(self) -> None:
-        self.last_caught, self.caught = self.caught, np.zeros(len(self.caught))
-        """Last year's catch of each component, and this year's."""
-        self.by_stock = np.zeros((2, len(self.model.sea.stocks)))
-        self._bookings: list[money.Booking] = []
+        self._last_tally, self._tally = self._tally, Tally(self._shape)
         self.damage = 0.0
 
     def pay_profit_tax(self) -> None:
@@ -175,29 +181,15 @@ class Bookkeeper(mesa.Agent):
         economy, totals = self.economy, np.zeros(len(TOTALS))
         for rows in self.ledgers():
             kernels.close_books(rows.cells, rows.count, totals)
-        active, time_at_sea = self._activity()
+        capacity, effort = self._tally.activity()
+        active = capacity / economy.size
+        active = math.ceil(active * (1 - 1e-9)) if self.whole else active
+        time_at_sea = active and effort / economy.size / active
         self.totals = totals
         self.activity = self.damage, active, time_at_sea, self.entries, self.exits
         self.entries = self.exits = 0.0
         if economy.settings.creep:
             self.economy = economy._replace(power=economy.power * (1 + economy.settings.creep))
-
-    def _activity(self) -> tuple[float, float]:
-        """The vessels that fished, and the share of the year that each was at sea.
-
-        Both are of the fleet as it was at the start of the year, in its busiest step.
-        """
-        first = busiest = capacity = effort = 0.0
-        for step in self._bookings:
-            capacity += step.capacity
-            if step.effort > 0:
-                first = first or self._bookings[0].capacity or step.capacity
-                busiest, effort = max(busiest, step.active / step.capacity), effort + step.effort
-        if not effort:
-            return 0.0, 0.0
-        vessels = first / self.economy.size
-        active = math.ceil(vessels * busiest * (1 - 1e-9)) if self.whole else vessels * busiest
-        return active, effort / capacity * vessels / active
 
     def ledgers(self) -> list[Rows]:
         """All accounts of this year."""

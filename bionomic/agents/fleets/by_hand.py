@@ -3,9 +3,9 @@
 import numpy as np
 
 from bionomic.agents.economics import earnings as money
+from bionomic.agents.economics.catching import Yields
 from bionomic.agents.economics.earnings import Trip
 from bionomic.agents.economics.economy import Economy
-from bionomic.agents.economics.metiers import Yields
 from bionomic.agents.fleets.books import Bookkeeper
 from bionomic.agents.rationing.bids import Bids, Offer
 from bionomic.agents.rationing.limits import Limits
@@ -44,7 +44,7 @@ class ByHand(Bookkeeper):
         """Book a step's catch, revenue, cost and taxes."""
         trip = self._trip()
         earnings = self.earnings(trip, exposure, np.asarray(price_factor, float))
-        self.land(trip, earnings, self.mortality(), np.asarray(exposure, float), dt)
+        self.land(trip, earnings, self.mortality(), np.array(exposure, float), dt)
 
     def book(self, account: str, rates: Floats) -> None:
         """Add to each unit's account for one step, at `rates` per unit of capacity and year."""

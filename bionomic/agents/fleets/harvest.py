@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bionomic.agents.economics.catching import exposure
 from bionomic.agents.economics.discards import throw_back
 from bionomic.agents.economics.earnings import Trip
-from bionomic.agents.economics.metiers import exposure
 from bionomic.agents.economics.stocks import Stocks
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.base.arrays import Floats

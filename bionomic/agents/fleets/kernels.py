@@ -4,33 +4,9 @@ import numpy as np
 
 from bionomic.agents.economics import units as at
 from bionomic.agents.economics.earnings import FIXED, INCOME, full_cost, margin
-from bionomic.agents.economics.units import ACCOUNTS, profit_of, run_end
+from bionomic.agents.economics.units import ACCOUNTS, profit_of
 from bionomic.base.arrays import Bools, Floats, Ints
 from bionomic.base.jit import kernel
-
-
-@kernel
-def press(cells: Floats, metier: Ints, shares: Floats, power: float, effective: Floats) -> None:
-    """Add each métier's effort at average skill to `effective`."""
-    first = np.uint64(0)
-    while first < len(metier):
-        end, skilled = run_end(metier, first, len(effective)), 0.0
-        for i in range(first, end):
-            skilled += shares[i] * cells[at.CAPACITY, i] * cells[at.SKILL, i]
-        effective[metier[first]] += skilled * power
-        first = end
-
-
-@kernel
-def tally(
-    fishing: Floats, met: Floats, dt: float, by_stock: Floats, caught: Floats, yearly: Floats
-) -> None:
-    """Add a step's catch, and its sums `by_stock`, to those of the year."""
-    for k in range(by_stock.shape[1]):
-        yearly[0, k] += by_stock[0, k]
-        yearly[1, k] += by_stock[1, k]
-    for c in range(len(caught)):
-        caught[c] += fishing[c] * met[c] * dt
 
 
 @kernel

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bionomic.agents.economics import units as at
+from bionomic.agents.economics.catching import Yields
 from bionomic.agents.economics.earnings import Earnings, margin, use_of
 from bionomic.agents.economics.economy import Economy
-from bionomic.agents.economics.metiers import Yields
 from bionomic.agents.economics.units import Rows, run_end
 from bionomic.agents.rationing.limits import Limits, WayOut
 from bionomic.base.arrays import Floats, Ints

@@ -126,7 +126,7 @@ def _improve(
     """Give what the response to `prices` would add to the mixture. If that is more than `least`,
     bring it into the basis, with any slack that then pays, and put the next prices in their place.
 
-    The tableau has the basis's inverse over the duals, a column of weights, and the one that enters.
+    The tableau has the basis's inverse above the duals, the weights, and the entering column.
     """
     limits = len(prices)
     size, entering = limits + 1, limits + 2

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from bionomic.agents.economics import discards
+from bionomic.agents.economics.catching import exposure
 from bionomic.agents.economics.earnings import Earnings, Trip
-from bionomic.agents.economics.metiers import exposure
 from bionomic.agents.economics.stocks import Stocks
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.fleets.harvest import Haul, try_haul

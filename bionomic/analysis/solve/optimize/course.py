@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bionomic.agents.economics import discards
-from bionomic.agents.economics.metiers import exposure
+from bionomic.agents.economics.catching import exposure
 from bionomic.agents.economics.steady import Deployment
 from bionomic.agents.economics.units import Rows
 from bionomic.agents.setup import Setup

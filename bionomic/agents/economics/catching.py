@@ -1,0 +1,126 @@
+"""What effort on métiers catches, and the fishing mortality that it causes.
+
+Sums over sizes or zones are tiled. Those over a web's species would not repay compiling the tiles.
+"""
+
+import numpy as np
+
+from bionomic.agents.economics import units as at
+from bionomic.agents.economics.metiers import Metiers
+from bionomic.agents.economics.units import Rows, run_end
+from bionomic.base.arrays import Floats, Ints
+from bionomic.base.jit import Deferred, kernel
+
+_sums = Deferred("bionomic.base.sums")
+
+
+class Yields:
+    """What a unit of effort brings in a year, by métier (rows) and stock (columns)."""
+
+    __slots__ = ("both",)
+
+    def __init__(self, both: Floats) -> None:
+        self.both = both
+        """Landings and their value; and then discards, on a sea whose gears have any."""
+
+    @property
+    def landings(self) -> Floats:
+        return self.both[0]
+
+    @property
+    def catch(self) -> Floats:
+        return self.both[0] if len(self.both) == 2 else self.both[0] + self.both[2]
+
+    @property
+    def value(self) -> Floats:
+        """At the fleet's stated prices."""
+        return self.both[1]
+
+
+def catches(metiers: Metiers, bounds: Ints, biomass: Floats, price: Floats) -> Yields:
+    reach, landed, stocks = metiers.selectivity, metiers.landed, len(bounds) - 1
+    both = np.empty((2 if landed is None else 3, len(reach), stocks))
+    if landed is None and len(biomass) > stocks:
+        _sums.weigh(reach, biomass, price, bounds, both)
+    else:
+        _sort_catch(reach, landed, biomass, price, bounds, both)
+    return Yields(both)
+
+
+def fishing(selectivity: Floats, bounds: Ints, units: Rows, shares: Floats, power: float) -> Floats:
+    """The mortality on each component."""
+    effort, mortality = np.zeros(len(selectivity)), np.empty(selectivity.shape[1])
+    if len(mortality) < len(bounds):
+        _press(units.cells, units.metier, shares, power, effort, selectivity, mortality)
+    else:
+        _press(units.cells, units.metier, shares, power, effort, None, mortality)
+        _sums.combine(effort, selectivity, mortality)
+    return mortality
+
+
+@kernel
+def _press(
+    cells: Floats,
+    metier: Ints,
+    shares: Floats,
+    power: float,
+    effort: Floats,
+    selectivity: Floats | None,
+    mortality: Floats,
+) -> None:
+    """Add up each métier's `effort` at average skill; with a `selectivity`, its mortality too."""
+    first = np.uint64(0)
+    while first < len(metier):
+        end, skilled = run_end(metier, first, len(effort)), 0.0
+        for i in range(first, end):
+            skilled += shares[i] * cells[at.CAPACITY, i] * cells[at.SKILL, i]
+        effort[metier[first]] += skilled * power
+        first = end
+    if selectivity is not None:
+        for c in range(len(mortality)):
+            total = 0.0
+            for m in range(len(effort)):
+                total += effort[m] * selectivity[m, c]
+            mortality[c] = total
+
+
+@kernel
+def _sort_catch(
+    selectivity: Floats,
+    landed: Floats | None,
+    biomass: Floats,
+    price: Floats,
+    bounds: Ints,
+    out: Floats,
+) -> None:
+    """Fill in `Yields.both`. Without `landed`, gears land all that they catch."""
+    for m in range(len(selectivity)):
+        for k in range(len(bounds) - 1):
+            kept = value = thrown = 0.0
+            for c in range(bounds[k], bounds[k + 1]):
+                catch = selectivity[m, c] * biomass[c]
+                if landed is not None:
+                    thrown += catch * (1 - landed[m, c])
+                    catch *= landed[m, c]
+                kept, value = kept + catch, value + catch * price[c]
+            out[0, m, k], out[1, m, k] = kept, value
+            if landed is not None:
+                out[2, m, k] = thrown
+
+
+@kernel
+def _meet(catch: Floats, mortality: Floats, biomass: Floats, dt: float, met: Floats) -> bool:
+    plain = True
+    for c in range(len(catch)):
+        met[c] = catch[c] / (mortality[c] * dt) if mortality[c] > 1e-100 else biomass[c]
+        plain &= abs(met[c] - biomass[c]) <= 1e-14 * biomass[c]
+    return plain
+
+
+def exposure(catch: Floats, mortality: Floats, biomass: Floats, dt: float) -> Floats:
+    """The biomass that a step's fishing really met, so that catch = F · dt · exposure.
+
+    Where that is the biomass at the step's start, as in a web, it is that very array.
+    """
+    met = np.empty(len(catch))
+    return biomass if _meet(catch, mortality, biomass, dt, met) else met
