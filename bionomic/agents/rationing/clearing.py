@@ -105,7 +105,8 @@ def clearing_prices(market: Market, last: Cleared, start: OfPrices, exact: bool 
     prices = _between(market, before, prices)
     if distance <= _FEW_BIDS and not (market.jumps_at(prices) or market.overruns_at(prices)):
         return Cleared(prices, None, True)
-    return _near(market, Cleared(prices)) or _in_turn(market, prices, last.prices)
+    found = _near(market, Cleared(prices))  # slopes across a bid can stop it short, so go on
+    return _in_turn(market, found.prices if found else prices, last.prices)
 
 
 def _in_turn(market: Market, prices: Floats, last: Floats) -> Cleared:
@@ -229,7 +230,7 @@ def _broyden(
         if -move.dot(gaps) > move.dot(before) > 0 and market.precision == _COARSE:
             prices, inverse = _between(market, old, prices), None
             if market.distance(old, prices) <= 2:  # it stands at a vessel's bid
-                return None if market.jumps_at(prices) else Cleared(prices)
+                return None if market.jumps_at(prices) else _in_turn(market, prices, old)
             gaps = market.excess(prices)[priced]
             continue
         change, weights = gaps - before, move.dot(inverse)
