@@ -7,6 +7,7 @@ from pytest import approx
 from support import final, schaefer
 
 import bionomic
+from bionomic.agents.fleets import choices, kernels
 
 YEARLY = {"ecosystem.steps_per_year": 1}
 VAST = YEARLY | {"ecosystem.species.fish.capacity": 1e12}  # so that fishing leaves it full
@@ -117,3 +118,15 @@ def test_an_even_derby_with_a_demand_curve_ends_where_vessels_break_even():
     demand = {"stocks.fish.demand": {"elasticity": 1, "landings": 63}}
     row = final(schaefer({"type": "quota", "limit": 105}, vessels={"count": 100}, changes=demand))
     assert row.vessels == approx((630 - 1.5 * 150) / 1.5, abs=1.5)
+
+
+@pytest.mark.parametrize("kinds", [1, 3, 1000])
+@pytest.mark.parametrize("count", [1, 2, 57, 199, 200])
+def test_the_lowest_are_those_that_a_sort_puts_first(count, kinds):
+    standing = np.random.default_rng(count).integers(kinds, size=200) - 2.0
+    first = np.argsort(standing, kind="stable")[:count]
+    assert sorted(choices.lowest(standing, count)) == sorted(first)
+
+
+def test_equals_share_the_fraction_that_leaves():
+    assert kernels.cut_off(np.array([5.0, 2, 1, 2, 2, 9]), 2.5) == (2, 0.5)

@@ -1,0 +1,50 @@
+"""The shortcuts that spare a run work change none of its numbers."""
+
+import numpy as np
+from pandas.testing import assert_frame_equal
+from support import schaefer
+
+import bionomic
+from bionomic.agents.economics.units import CAPACITY, SKILL, Rows
+from bionomic.agents.rationing import limits
+
+
+class Idle(bionomic.Policy):
+    """As a user's own policy, it has the rules made afresh in every year."""
+
+    type: str = "idle-policy"
+
+    def impose(self, rules, seen):
+        pass
+
+
+def test_rules_that_stand_or_are_amended_equal_those_made_afresh(registries):
+    bionomic.register(Idle)
+    policies = [
+        {"type": "harvest-control-rule", "target_f": 0.1, "max_change": 0.05, "start": 2, "end": 9},
+        {"type": "quota", "limit": 30, "start": 10, "end": 12, "allocation": "tradable"},
+        {"type": "landing-tax", "rate": 0.1, "start": 4, "end": 6},
+        {"type": "buy-back", "share": 0.1, "price": 1, "start": 5},
+    ]
+    changes = {"observation": {"cv": 0.2, "lag": 1}, "noise.cv": 0.1}
+    quick, afresh = (
+        schaefer(*policies, *more, years=16, changes=changes).run()
+        for more in ([], [{"type": "idle-policy"}])
+    )
+    assert quick.tables["quota"].limit.nunique() == 9
+    for name in ("fleets", "quota"):
+        assert_frame_equal(quick.tables[name], afresh.tables[name], check_exact=True)
+
+
+def test_the_use_of_a_quota_is_the_same_wherever_its_arrays_lie():
+    """Arrays that lie close send a loop that writes one and reads the other down a scalar path."""
+    rng, rows = np.random.default_rng(0), Rows.average(1.0, 1)
+    rows = Rows(rows.cells.repeat(13, axis=1))
+    for _ in range(20):
+        rows.cells[[CAPACITY, SKILL]], shares, totals = rng.random((2, 13)), rng.random(13), set()
+        for gap in (0, 1000):
+            memory, used = np.concatenate([shares, np.zeros(gap + 13)]), np.empty(1)
+            counted, table, covers = memory[None, -13:], np.ones((1, 19)), np.ones((1, 1))
+            limits._count(rows.cells, rows.metier, table, covers, memory[:13], counted, used)
+            totals.add(used.item())
+        assert len(totals) == 1
