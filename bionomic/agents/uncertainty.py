@@ -100,26 +100,32 @@ def _fading(memory: float) -> Floats:
     return np.tril(memory ** np.abs(years[:, None] - years))
 
 
+Estimate = tuple[list[float], list[float]]
+"""Each stock's biomass, and its spawning biomass."""
+
+
 class Survey:
     """Turns the true stocks into the regulator's late and noisy estimates."""
 
     def __init__(self, open_stream: Stream) -> None:
         self._open_stream, self._year, self._blocks = open_stream, 0, 0
-        self._pending: deque[Floats] = deque()
-        self._errors: dict[float, Floats] = {}
+        self._pending: deque[Estimate] = deque()
+        self._errors: dict[float, list[list[float]]] = {}
 
-    def report(self, truth: Floats, settings: ObservationSettings) -> Floats:
+    def report(self, truth: Floats, settings: ObservationSettings) -> Estimate:
         """Take this year's measures of each stock (last axis), and give the estimate now ready."""
         (block, place), self._year = divmod(self._year, _BLOCK), self._year + 1
+        biomass, spawning = truth.tolist()
         if cv := settings.cv:
             while self._blocks <= block:  # also for the years before an event set a cv
                 self._rng: np.random.Generator = self._rng if self._blocks else self._open_stream()
                 self._draws, self._errors = self._rng.standard_normal((_BLOCK, truth.shape[-1])), {}
                 self._blocks += 1
             if cv not in self._errors:
-                self._errors[cv] = lognormal(self._draws, cv)
-            truth = truth * self._errors[cv][place]
-        self._pending.append(truth)
+                self._errors[cv] = lognormal(self._draws, cv).tolist()
+            for k, error in enumerate(self._errors[cv][place]):
+                biomass[k], spawning[k] = biomass[k] * error, spawning[k] * error
+        self._pending.append((biomass, spawning))
         while len(self._pending) > settings.lag + 1:
             self._pending.popleft()
         return self._pending[0]

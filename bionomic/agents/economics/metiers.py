@@ -37,12 +37,15 @@ class Gear:
         if sea.mass is not None:
             self._size = np.log(sea.mass)
             self._reach *= sea.mass >= minimum_size[sea.stock_of]
-        span = self.targets if len(self.targets) > 1 else self._size
-        self.target_bounds = (float(span.min()), float(span.max()))
-        """Where a free choice of target may lie: within a given range, else anywhere."""
         self.peak = float(self._reach.max() / (self._width * _ROOT_2PI if self.aims else 1))
         """The most fishing mortality that a unit of effort can cause."""
         self.ground: Ground | None = None
+
+    @property
+    def target_bounds(self) -> tuple[float, float]:
+        """Where a free choice of target may lie: within a given range, else anywhere."""
+        span = self.targets if len(self.targets) > 1 else self._size
+        return float(span.min()), float(span.max())
 
     def on(self, ground: Ground) -> "Gear":
         """The same from one port, in the zones that are open to it."""
@@ -53,7 +56,7 @@ class Gear:
     def selectivity(self, targets: Sequence[float] | Floats) -> Floats:
         """Fishing mortality per unit of effort: one row for each target."""
         if not self.aims:
-            return np.tile(self._reach, (len(targets), 1))
+            return self._reach[None].repeat(len(targets), axis=0)
         distance = (self._size - np.asarray(targets)[:, None]) / self._width
         return self._reach * np.exp(-(distance**2) / 2) / (self._width * _ROOT_2PI)
 
@@ -77,9 +80,10 @@ class Metiers(NamedTuple):
     def of(cls, gears: Sequence[Gear], targets: Sequence[Floats] | None = None) -> "Metiers":
         """One métier for each gear and each of its `targets`, by default those it was given."""
         targets = targets or [gear.targets for gear in gears]
-        used = np.repeat(np.arange(len(gears)), [len(aims) for aims in targets])
+        used = np.arange(len(gears)).repeat([len(aims) for aims in targets])
+        pairs = zip(gears, targets, strict=True)
         metiers = cls(
-            np.vstack([gear.selectivity(aims) for gear, aims in zip(gears, targets, strict=True)]),
+            np.concatenate([gear.selectivity(aims) for gear, aims in pairs]),
             np.concatenate(targets),
             used,
             None if gears[0].landed is None else np.array([gear.landed for gear in gears])[used],

@@ -80,7 +80,7 @@ class Recorder:
                 self._year,
             )
 
-    def close_year(self, observed: Floats, quota: QuotaOffice) -> None:
+    def close_year(self, observed: list[float], quota: QuotaOffice) -> None:
         """Close the fleets' books, and keep what they say beside the `observed` biomass."""
         assert self._catch is not None
         year, fleets, catch = self._year, self._fleets, self._sea.over_zones(self._catch)

@@ -1,6 +1,7 @@
 """What every run records of each year, and its tables of stocks, fleets, prices and quota."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.recording.size_log import SizeLog
 from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.agents.rules import QuotaKey
-from bionomic.base.arrays import Columns, Floats
-from bionomic.base.block import Block
+from bionomic.base.arrays import Columns, Floats, Ints
+from bionomic.base.block import Block, Labels
 from bionomic.ecosystem.base import Ecosystem
 
 _BIOMASS, _SPAWNING, _SALES, _DISCARDS, _CATCH, _VALUE, _SURPLUS = range(7)
@@ -29,7 +30,7 @@ class YearLog:
         self._sea, self._names, self._sizes = sea, fleets, sizes
         self._stocks = Block(_SURPLUS + 1, years * len(sea.stocks))
         self._fleets: list[float] = []
-        self._limits: list[tuple[int, QuotaKey, Floats]] = []
+        self._limits: list[tuple[int, QuotaKey, list[float]]] = []
         self._quota: list[float] = []
 
     def __len__(self) -> int:
@@ -62,7 +63,7 @@ class YearLog:
         self._fleets += fleet.totals.tolist()
         self._fleets += (*fleet.activity, vessels, fleet.economy.size, days, crew)
 
-    def note_quota(self, year: int, office: QuotaOffice, observed: Floats) -> None:
+    def note_quota(self, year: int, office: QuotaOffice, observed: list[float]) -> None:
         for q, book in enumerate(office.books):
             limit, price = office.rules.catch_limits[q], book.mean_price
             revenue = book.paid * limit.auctioned
@@ -72,8 +73,7 @@ class YearLog:
     def tables(self) -> dict[str, Columns]:
         biomass, spawning, sales, discards, catch, value, surplus = self._stocks.filled
         index = self._index("stock", self._sea.stocks)
-        stocks = {name: column.copy() for name, column in index.items()}
-        stocks |= {"biomass": biomass, "catch": catch}
+        stocks = index | {"biomass": biomass, "catch": catch}
         stocks |= {"discards": discards, "nonmarket_value": value}
         if self._sea.maturity is not None:
             stocks["spawning_biomass"] = spawning
@@ -85,7 +85,7 @@ class YearLog:
 
     def _index(self, key: str, names: Sequence[str]) -> Columns:
         year, place = np.divmod(np.arange(len(self) * len(names)), len(names) or 1)
-        return {"year": year, key: np.array(names, object)[place]}
+        return {"year": year, key: _labels(names, place)}
 
     def _fleet_table(self) -> Columns:
         known = _columns(_FLEET, self._fleets)
@@ -112,11 +112,15 @@ class YearLog:
         rows, stocks = np.array([places[key] for key in keys]), self._sea.stocks
         words = [(key.label, " + ".join(key.fleets), key.allocation) for key in places]
         covers = np.array([[stock in key.stocks for stock in stocks] for key in places])
-        stock, fleets, kind = np.array(words, object)[rows].T
+        stock, fleets, kind = (_labels(names, rows) for names in zip(*words, strict=True))
         table = {"year": np.array(years), "stock": stock, "fleets": fleets, "allocation": kind}
-        observed = np.concatenate(estimates).reshape(len(rows), -1) * covers[rows]
+        observed = np.array(estimates) * covers[rows]
         table["observed"] = observed.sum(axis=1)
         return table | _columns(_QUOTA, self._quota)
+
+
+def _labels(names: Sequence[str], places: Ints) -> Any:
+    return Labels(names, [len(places)]) if len(names) == 1 else np.array(names, object)[places]
 
 
 def _columns(names: Sequence[str], rows: Sequence[float]) -> Columns:

@@ -1,15 +1,14 @@
 """The regulator: observes the stocks, and sets each year's rules."""
 
+import math
 import sys
-
-import numpy as np
 
 from bionomic.agents.policies import CONSTANT
 from bionomic.agents.policies.harvest_control_rule import HarvestControlRule
 from bionomic.agents.policies.output_control import OutputControl
 from bionomic.agents.rules import CatchLimit, Observation, Rules
 from bionomic.agents.setup import Setup
-from bionomic.agents.uncertainty import Survey
+from bionomic.agents.uncertainty import Estimate, Survey
 from bionomic.base.arrays import Floats
 
 
@@ -19,8 +18,8 @@ class Regulator:
     def __init__(self, setup: Setup, survey: Survey) -> None:
         self._survey, self._setup = survey, setup
         self.rules = self._last_rules = setup.open_access()
-        self._year, self.estimate = 0, np.full((2, len(self.rules.stocks)), np.nan)
-        """Rows of each stock's biomass and spawning biomass, as it knows them."""
+        self._year, unknown = 0, [math.nan] * len(self.rules.stocks)
+        self.estimate: Estimate = unknown, unknown
         self._years = range(0)
         """Those in which the same policies hold as behind `rules`, and can change only quotas."""
         self._setters: list[OutputControl] = []
@@ -55,7 +54,7 @@ class Regulator:
     @property
     def seen(self) -> Observation:
         """What it knows this year."""
-        (biomass, spawning), seen = self.estimate.tolist(), Observation(self._year, {}, {}, {})
+        (biomass, spawning), seen = self.estimate, Observation(self._year, {}, {}, {})
         for k, name in enumerate(self.rules.stocks):
             seen.biomass[name], seen.spawning_biomass[name] = biomass[k], spawning[k]
         for limit in self._last_rules.catch_limits:
