@@ -128,10 +128,11 @@ def earn(
     """Fill in `Earnings.table` from a unit of effort's `Yields.both`."""
     stocks = len(price_factor)
     for m in range(len(table)):
+        row = table[m]
         within_reach = revenue = tax = fines = illegal = 0.0
         for k in range(stocks):
             landed, sold = power * yields[0, m, k], power * yields[1, m, k] * price_factor[k]
-            table[m, ITEMS + k], table[m, ITEMS + stocks + k] = landed, sold
+            row[ITEMS + k], row[ITEMS + stocks + k] = landed, sold
             within_reach += yields[0, m, k] + (yields[2, m, k] if len(yields) > 2 else 0.0)
             revenue += sold
             tax += landed * charges[TAXED, k]
@@ -145,15 +146,15 @@ def earn(
         cost = rates[_RUNNING] + rates[_FIXED] + rates[_CAPITAL]
         # Where it is the only cost, it counts as outlay, or income would have nothing to exceed.
         as_outlay = catch_cost if cost == 0 else 0.0
-        table[m, CATCH], table[m, ILLEGAL] = power * within_reach, illegal
-        table[m, REVENUE], table[m, CREW_PAY], table[m, CATCH_COST] = revenue, crew_pay, catch_cost
-        table[m, LANDING_TAX], table[m, FINES], table[m, CATCH_OUTLAY] = tax, fines, as_outlay
-        table[m, INCOME] = revenue - crew_pay - tax - fines - (catch_cost - as_outlay)
-        table[m, RUNNING], table[m, FUEL] = rates[_RUNNING], rates[_FUEL]
-        table[m, FUEL_TAX] = rates[_FUEL_TAX] * rates[_FUEL]
-        table[m, EFFORT_TAX], table[m, SUBSIDY] = effort_tax, rates[_SUBSIDY]
-        table[m, FIXED], table[m, CAPITAL] = rates[_FIXED], rates[_CAPITAL]
-        table[m, RENT] = revenue - crew_pay - catch_cost - cost
+        row[CATCH], row[ILLEGAL] = power * within_reach, illegal
+        row[REVENUE], row[CREW_PAY], row[CATCH_COST] = revenue, crew_pay, catch_cost
+        row[LANDING_TAX], row[FINES], row[CATCH_OUTLAY] = tax, fines, as_outlay
+        row[INCOME] = revenue - crew_pay - tax - fines - (catch_cost - as_outlay)
+        row[RUNNING], row[FUEL] = rates[_RUNNING], rates[_FUEL]
+        row[FUEL_TAX] = rates[_FUEL_TAX] * rates[_FUEL]
+        row[EFFORT_TAX], row[SUBSIDY] = effort_tax, rates[_SUBSIDY]
+        row[FIXED], row[CAPITAL] = rates[_FIXED], rates[_CAPITAL]
+        row[RENT] = revenue - crew_pay - catch_cost - cost
 
 
 @kernel

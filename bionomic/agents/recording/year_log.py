@@ -22,7 +22,10 @@ _FIRST_COLUMNS = ("vessels", "effort", "catch", "revenue", "cost", "rent", "tax"
 
 
 class YearLog:
-    """Keeps raw numbers during the run, and leaves all arithmetic on them to `tables`."""
+    """Keeps raw numbers during the run, and leaves all arithmetic on them to `tables`.
+
+    Rows follow each other in flat lists, which give the garbage collector nothing to search.
+    """
 
     def __init__(
         self, sea: Ecosystem, fleets: Sequence[str], sizes: SizeLog | None, years: int
@@ -30,7 +33,9 @@ class YearLog:
         self._sea, self._names, self._sizes = sea, fleets, sizes
         self._stocks = Block(_SURPLUS + 1, years * len(sea.stocks))
         self._fleets: list[float] = []
-        self._limits: list[tuple[int, QuotaKey, list[float]]] = []
+        self._keys: list[QuotaKey] = []
+        self._quota_years: list[int] = []
+        self._observed: list[float] = []
         self._quota: list[float] = []
 
     def __len__(self) -> int:
@@ -67,7 +72,9 @@ class YearLog:
         for q, book in enumerate(office.books):
             limit, price = office.rules.catch_limits[q], book.mean_price
             revenue = book.paid * limit.auctioned
-            self._limits.append((year, limit.key, observed))
+            self._keys.append(limit.key)
+            self._quota_years.append(year)
+            self._observed += observed
             self._quota += (limit.amount, book.used, price, price, revenue, book.gini())
 
     def tables(self) -> dict[str, Columns]:
@@ -105,16 +112,16 @@ class YearLog:
         return table | {name: known[name] for name in ("entries", "exits")}
 
     def quota_table(self) -> Columns | None:
-        if not self._limits:
+        if not (keys := self._keys):
             return None
-        years, keys, estimates = zip(*self._limits, strict=True)
         places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
         rows, stocks = np.array([places[key] for key in keys]), self._sea.stocks
         words = [(key.label, " + ".join(key.fleets), key.allocation) for key in places]
         covers = np.array([[stock in key.stocks for stock in stocks] for key in places])
         stock, fleets, kind = (_labels(names, rows) for names in zip(*words, strict=True))
-        table = {"year": np.array(years), "stock": stock, "fleets": fleets, "allocation": kind}
-        observed = np.array(estimates) * covers[rows]
+        years = np.array(self._quota_years)
+        table = {"year": years, "stock": stock, "fleets": fleets, "allocation": kind}
+        observed = np.array(self._observed).reshape(len(keys), -1) * covers[rows]
         table["observed"] = observed.sum(axis=1)
         return table | _columns(_QUOTA, self._quota)
 
