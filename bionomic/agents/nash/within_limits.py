@@ -59,7 +59,7 @@ class LimitedGame:
             return used[:players].sum(axis=0) + others + amounts - allowed  # control rules move
 
         market = Market(demand, amounts, ceilings, tolerance=1e-6)
-        self.prices = clearing_prices(market, Cleared(self.prices), lambda last: last).prices
+        self.prices = clearing_prices(market, Cleared(self.prices), self.prices.copy).prices
         used, state = self._use(self.prices)
         catch = used[: len(self._names)].sum(axis=0)
         # Players who fill a limit do so exactly, though their price is found only to a tolerance.

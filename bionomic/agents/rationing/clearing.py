@@ -13,7 +13,9 @@ _COARSE = 2e-4
 _FEW_BIDS = 25
 """Shadow prices this many times the precision apart differ by only a few vessels' bids."""
 
-OfPrices = Callable[[Floats], Floats]
+Shadow = Callable[[Floats], Floats | None]
+"""From prices to the shadow prices among the units that they would leave; None where limits
+outside the market would have a say."""
 
 
 class Appetite(NamedTuple):
@@ -46,7 +48,7 @@ class Market:
 
     def __init__(
         self,
-        demand: OfPrices,
+        demand: Callable[[Floats], Floats],
         amounts: Floats,
         ceilings: Floats,
         grain: Floats | float = 0.0,
@@ -79,27 +81,33 @@ class Market:
         return 0 in prices.tolist() and not _all(self.excess(prices)[prices == 0] <= 0)
 
 
-def clearing_prices(market: Market, last: Cleared, start: OfPrices, exact: bool = False) -> Cleared:
-    """`last` is a past answer, which is often near. `start` gives a guess from any prices.
-
-    It is `exact` if it gives the shadow prices among the units that those prices would leave.
-    Prices that are their own shadow prices are then the answer, as when capacity is in excess.
-    """
+def clearing_prices(
+    market: Market, last: Cleared, start: Callable[[], Floats], shadow: Shadow | None = None
+) -> Cleared:
+    """`last` is a past answer, which is often near. `start` gives a guess where all else fails."""
     if not last.at_jump and (found := _near(market, last)):
         return found
-    free = np.zeros(len(market.amounts))
-    if not (exact and last.at_jump) and not market.overruns_at(free):
+    if shadow and last.at_jump and (found := _at_margin(market, last, shadow)):
+        return found
+    if not market.overruns_at(free := np.zeros(len(market.amounts))):
         return Cleared(free)
-    prices = np.minimum(start(last.prices), market.ceilings)
-    if not exact:
-        return _in_turn(market, prices, last.prices)
-    for _ in range(2):
-        before, prices = prices, start(prices)
-        if (distance := market.distance(before, prices)) <= 1:
+    if shadow and not last.at_jump and (found := _at_margin(market, last, shadow)):
+        return found
+    return _in_turn(market, np.minimum(start(), market.ceilings), last.prices)
+
+
+def _at_margin(market: Market, last: Cleared, shadow: Shadow) -> Cleared | None:
+    """Prices that are their own shadow prices are the answer, as when capacity is in excess."""
+    before = prices = last.prices
+    for turn in range(3):
+        if (after := shadow(prices)) is None:
+            return None
+        before, prices, distance = prices, after, market.distance(prices, after)
+        if turn and distance <= 1:
             return Cleared(prices, None, any(prices.tolist()))
-        if distance <= _FEW_BIDS:
+        if turn and distance <= _FEW_BIDS:
             break
-    if distance > _FEW_BIDS and not market.overruns_at(free):
+    if distance > _FEW_BIDS and not market.overruns_at(free := 0 * prices):
         return Cleared(free)
     # Higher prices leave fewer units, and so lower shadow prices: the answer lies between.
     prices = _between(market, before, prices)

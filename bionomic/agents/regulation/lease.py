@@ -59,10 +59,16 @@ def lease_prices(
             leased = (using * (prices[:, None] <= escape)) @ (capacity * (gains > 0))
         return leased + players.at(prices) if players else leased
 
-    def shadow_prices(prices: Floats) -> Floats:
-        if alone:
-            bidders = Bidders(renewal.capacities(prices) * time, margin, use, escape)
-            return market.shadow_prices(bidders, leases.allowed)
+    def next_shadow_prices(prices: Floats) -> Floats | None:
+        bidders = Bidders(renewal.capacities(prices) * time, margin, use, escape)
+        if races:
+            fished, units = market.clear(bidders, leases.allowed)[0], np.ones(len(time))
+            for entries in races:
+                if race(fished, units, margin, bids.use, bids.escape, *entries, over) is not None:
+                    return None
+        return market.shadow_prices(bidders, leases.allowed)
+
+    def shadow_prices() -> Floats:
         found = cut(bids, offers, limits, office.amounts).prices
         return np.zeros(len(traded)) if found is None else found
 
@@ -70,9 +76,11 @@ def lease_prices(
     _fill_ceilings(margin, use, escape, ceilings)
     if players:  # they go by their steady state, which may pay more than today's sea does
         ceilings = np.maximum(ceilings, players.price * (1 + 1e-6))
-    alone = not (races or players or avoidance) and 0 not in amounts.tolist()
+    # A limit of 0 has no shadow price, though it has a lease price if anyone would pay.
+    closed = 0 in amounts.tolist() and ceilings[amounts == 0].any()
+    shadow = None if players or avoidance or closed else next_shadow_prices
     leases = Market(demand, amounts, ceilings, _grain(fleets, bids, use))
-    office.cleared = clearing_prices(leases, office.cleared, shadow_prices, exact=alone)
+    office.cleared = clearing_prices(leases, office.cleared, shadow_prices, shadow)
     return office.cleared.prices
 
 

@@ -23,7 +23,7 @@ def kinked(prices):
 def test_prices_are_found_beyond_a_kink(last, grain):
     # Fleets of 102 and 99 fill these limits, and have bills of 0.99 and 1.1.
     leases = Market(kinked, np.array([102.0, 150.0]), np.full(2, 12.0), np.full(2, grain))
-    found = clearing_prices(leases, Cleared(np.array(last, float)), lambda prices: prices.copy())
+    found = clearing_prices(leases, Cleared(last := np.array(last, float)), last.copy)
     assert found.prices == approx([0.44, 1.1], abs=0.02 if grain else 1e-4)
 
 
@@ -42,5 +42,5 @@ def test_with_too_many_vessels_the_price_is_the_marginal_bid_of_those_that_stay(
         return market.shadow_prices(bidders, np.array([30.5]))
 
     leases = Market(demand, np.array([30.5]), np.array([100.0]), np.ones(1))
-    found = clearing_prices(leases, Cleared(np.zeros(1)), shadow, exact=True)
+    found = clearing_prices(leases, Cleared(np.zeros(1)), bids[:1].copy, shadow)
     assert found.prices == approx([60]) and found.at_jump
