@@ -1,7 +1,9 @@
 """The shortcuts that spare a run work change none of its numbers."""
 
 import numpy as np
+import pytest
 from pandas.testing import assert_frame_equal
+from pytest import approx
 from support import schaefer
 
 import bionomic
@@ -48,3 +50,11 @@ def test_the_use_of_a_quota_is_the_same_wherever_its_arrays_lie():
             limits._count(rows.cells, rows.metier, table, covers, memory[:13], counted, used)
             totals.add(used.item())
         assert len(totals) == 1
+
+
+@pytest.mark.parametrize("allocation", ["derby", "individual"])
+def test_a_slack_quota_leaves_the_search_for_lease_prices_as_it_is(allocation):
+    demo = bionomic.load("baltic-recovery", {"years": 8})
+    slack = demo.set({"policies": [{"type": "quota", "limit": 1e9, "allocation": allocation}]})
+    alone, beside = (one.run("itq").tables["quota"].query("limit < 1e9") for one in (demo, slack))
+    assert beside.lease_price.tolist() == approx(alone.lease_price.tolist(), rel=1e-9)

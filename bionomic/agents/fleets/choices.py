@@ -62,7 +62,8 @@ def decide(
         entering = best * (drawn + carried.entering)
         if wear:  # if all replacements too went to the best métier, stocks would swing for ever
             present = np.bincount(rows["metier"], minlength=metiers)
-            entering += present * np.clip(growth[:metiers], 0, wear) * ~closed
+            # Under wear, profits at rest can differ, so the other métiers keep losing movers too.
+            entering += present * np.clip(growth[:metiers], 0, wear * (2 - best)) * ~closed
         if metiers > outlook.ports and switching and first >= 0:
             destination, gains = _moves(outlook, closed, best, first)
             moving = switching * gains

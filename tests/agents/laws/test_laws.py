@@ -1,5 +1,7 @@
 """Ten laws that hold for every behavior, policy and ecosystem, alone and together."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 from generated import (
@@ -174,6 +176,13 @@ def test_6_strangers_do_not_meet(quota, kind, whole, wear, data):
     results = run({"years": 300, "ecosystem": sea, "fleets": {"x": fleet}, "regimes": regimes})
     free, ruled = results.summary.biomass_a
     assert ruled == approx(free, rel=0.02)
+
+
+def test_6_holds_where_a_derby_needs_a_higher_profit_to_replace_worn_vessels():
+    derby = {"type": "quota", "allocation": "derby", "limit": {"b": 700}}
+    answers = iter([700, derby])
+    drawn = SimpleNamespace(draw=lambda _: next(answers))
+    test_6_strangers_do_not_meet.hypothesis.inner_test(derby, "rate", True, 0.02, drawn)
 
 
 @examples(6)
