@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from bionomic.agents.rationing.responses import Bidders, best_mixture, blend, gains_at, respond
+from bionomic.agents.rationing.responses import TIE, Bidders, best_mixture, blend, gains_at, respond
 from bionomic.base.arrays import Bools, Floats
 
-_TIE = 1e-12
 _FEW = 4096  # units that are solved for all at once
 _SAMPLED = 7  # of more, one in so many gives a first guess at the prices
 
@@ -36,7 +35,7 @@ def _share_evasion(share: Floats, over: Floats, bidders: Bidders) -> None:
         caught = share * bidders.use[q]
         # The dearest way out that is taken is the one at which the lease price may have stopped.
         dearest = bidders.escape[q, over[q] > 0].max()
-        alike = (np.abs(bidders.escape[q] - dearest) <= _TIE * dearest) & (caught > 0)
+        alike = (np.abs(bidders.escape[q] - dearest) <= TIE * dearest) & (caught > 0)
         if alike.any():
             over[q, alike] = np.average(over[q, alike], weights=caught[alike])
 

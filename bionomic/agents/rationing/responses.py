@@ -9,6 +9,8 @@ from bionomic.base.errors import SolverError
 from bionomic.base.jit import kernel
 
 _GAP = 1e-11
+TIE = 1e-12
+"""Bids that differ by less than this share are equal."""
 
 
 class Bidders(NamedTuple):
@@ -45,9 +47,12 @@ def respond(
 ) -> float:
     """Fill in what each unit keeps at these prices, taking the cheaper of quota and way out, and
     what those who keep anything lease of each quota. Gives the value that they create.
+
+    A shadow price lands just on someone's bid. Gains are a `TIE` short, or else rounding would
+    decide which of equal units fish there.
     """
     for i in range(len(gains)):
-        gains[i] = margin[i]
+        gains[i] = margin[i] - TIE * abs(margin[i])
     for q in range(len(prices)):
         price = prices[q]
         for i in range(len(gains)):
@@ -55,7 +60,7 @@ def respond(
             gains[i] -= charge if use[q, i] > 0 else 0.0
     value = 0.0
     for i in range(len(gains)):
-        value += wish[i] * max(gains[i], 0.0)
+        value += wish[i] * (gains[i] + TIE * margin[i] if gains[i] > 0 else 0.0)
     for q in range(len(prices)):
         price, leased = prices[q], 0.0
         for i in range(len(gains)):

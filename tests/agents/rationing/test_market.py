@@ -100,3 +100,14 @@ def test_where_the_price_stops_at_the_fine_all_break_the_limit_alike():
     share, over, prices = clear(np.ones(2), use, margin, escape, np.array([3.0, 1.0]))
     assert share == approx([1, 0.5]) and prices == approx([1, 2.5])
     assert over[:, 0] == approx([0.5, 0.5])  # 6 are caught, and 3 allowed
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_twins_share_equally_wherever_they_stand_in_the_list(seed):
+    """A vectorized loop may round its last few entries otherwise than the rest."""
+    rng = np.random.default_rng(seed)
+    kinds = rng.lognormal(size=(3, 3)) * (rng.random((3, 3)) < 0.7) + 0.01 * np.eye(3)
+    kind, ones = np.tile(np.arange(3), 14), np.ones(42)
+    use, margin = kinds[kind, :2], rng.lognormal(size=3)[kind]
+    share, _, _ = clear(ones, use, margin, use + np.inf, 0.4 * ones @ use)
+    assert np.ptp(share.reshape(-1, 3), axis=0).max() < 1e-9
