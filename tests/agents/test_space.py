@@ -246,3 +246,10 @@ def test_no_subsidy_tempts_a_fleet_out_when_all_zones_are_closed():
         {"type": "enforcement", "detection": 0.1, "fine": 5},
     ]
     assert not tables(fishery(*policies, changes={"space": NAMED}, years=1))["fleets"]["effort"][0]
+
+
+def test_a_fleet_may_lose_its_last_vessel():
+    all_of_them = {"type": "buy-back", "share": 1, "start": 1}
+    fleet = {"behavior": "fixed", "vessels": {"count": 20}}
+    fleets = fishery(all_of_them, changes={"space": NAMED}, years=3, **fleet).run().fleets
+    assert fleets.vessels.tolist() == [20, 0, 0]

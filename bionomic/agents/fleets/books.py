@@ -183,7 +183,7 @@ class Bookkeeper(mesa.Agent):
             kernels.close_books(rows.cells, rows.count, totals)
         capacity, effort = self._tally.activity()
         active = capacity / economy.size
-        active = math.ceil(active * (1 - 1e-9)) if self.whole else active
+        active = float(math.ceil(active * (1 - 1e-9))) if self.whole else active
         time_at_sea = active and effort / economy.size / active
         self.totals = totals
         self.activity = self.damage, active, time_at_sea, self.entries, self.exits

@@ -44,7 +44,7 @@ class ByHand(Bookkeeper):
         """Book a step's catch, revenue, cost and taxes."""
         trip = self._trip()
         earnings = self.earnings(trip, exposure, np.asarray(price_factor, float))
-        self.land(trip, earnings, self.mortality(), np.array(exposure, float), dt)
+        self.land(trip, earnings, self.mortality(), np.asarray(exposure, float), dt)
 
     def book(self, account: str, rates: Floats) -> None:
         """Add to each unit's account for one step, at `rates` per unit of capacity and year."""

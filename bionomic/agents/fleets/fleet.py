@@ -95,7 +95,8 @@ class Fleet(ByHand):
                 self.entries = max(self.entries - turned_away, 0)
                 vessels -= turned_away
         if vessels > 0 and self.count > 0:
-            capacity *= max(0.0, 1 - vessels / self.count)
+            kept = 1 - vessels / self.count
+            capacity *= kept if kept > 1e-12 else 0.0  # what rounding left would grow back
             self.exits += vessels
 
     @property

@@ -25,7 +25,7 @@ class Tally:
         if self._latest:
             self._sum_up()
         self._steps.append(booking)
-        self._latest, self._dt = (mortality, met), dt
+        self._latest, self._dt = (mortality, met.copy()), dt
 
     def _sum_up(self) -> None:
         if not len(self._caught):

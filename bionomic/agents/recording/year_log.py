@@ -86,8 +86,9 @@ class YearLog:
             stocks["spawning_biomass"] = spawning
         if self._sizes:
             stocks["large_biomass"] = np.ravel(self._sizes.large_biomass)
-        prices = index | {"landings": catch - discards, "sales": sales}
-        prices |= {"price": _ratio(sales, prices["landings"]), "consumer_surplus": surplus}
+        landings = np.where(discards < (1 - 1e-12) * catch, catch - discards, 0)  # not rounding
+        prices = index | {"landings": landings, "sales": sales}
+        prices |= {"price": _ratio(sales, landings), "consumer_surplus": surplus}
         return {"stocks": stocks, "fleets": self._fleet_table(), "prices": prices}
 
     def _index(self, key: str, names: Sequence[str]) -> Columns:

@@ -34,7 +34,7 @@ class ZoneLog:
             for fleet in self._fleets
             for rows in [fleet.units.rows]
         ]
-        self._travelled = [0 * vessels for vessels in self._vessels]
+        self._travelled = [0.0 * vessels for vessels in self._vessels]
 
     def note_step(self, dt: float) -> None:
         for index, fleet in enumerate(self._fleets):

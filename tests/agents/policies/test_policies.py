@@ -264,3 +264,16 @@ def test_a_market_that_a_derby_leaves_slack_picks_no_winners(limit):
     market = {"type": "quota", "limit": limit, "allocation": "tradable"}
     fleets = schaefer(derby, market, changes=changes, years=1).run().fleets
     assert fleets.catch.tolist() == approx([2.75, 3.25])
+
+
+def test_a_fleet_that_is_bought_out_whole_leaves_no_trace_to_grow_from():
+    all_of_them = {"type": "buy-back", "share": 1, "start": 1}
+    for effort in np.linspace(90, 110, 40).tolist():
+        assert schaefer(all_of_them, years=2, effort=effort).run().fleets.vessels[1] == 0
+
+
+def test_a_stock_that_is_all_thrown_back_has_no_price():
+    none_landed = {"type": "quota", "limit": {"bycatch": 0}, "over_quota": "discard"}
+    prices = schaefer(none_landed, changes=TWO_STOCKS, years=30).run().tables["prices"]
+    bycatch = prices.query("stock == 'bycatch'")
+    assert (bycatch.landings == 0).all() and bycatch.price.isna().all()
