@@ -1,6 +1,7 @@
 """A fleet of whole vessels, which differ, choose their métier, and enter and leave one by one."""
 
 import math
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -40,7 +41,6 @@ class VesselFleet(Fleet):
         self.last_departed: list[Departure] = []
         self.views: dict[int, Vessel] = {}
         self._entrants = self.model.stream(f"entrants to {self.name}")
-        self._chance = self.model.stream(f"chance in {self.name}")
         self._carried = choices.Carried()
         self._indexed = self._synced = -1
         self.units.keep_prospects(len(self.economy.metiers.target))
@@ -66,6 +66,10 @@ class VesselFleet(Fleet):
         for home, vessels in enumerate(np.bincount(port)):
             metier[port == home] = each * (home + (np.arange(vessels) + 0.5) / vessels)
         return metier
+
+    @cached_property
+    def _chance(self) -> np.random.Generator:
+        return self.model.stream(f"chance in {self.name}")
 
     @property
     def _traits(self) -> VesselSettings:

@@ -16,7 +16,6 @@ from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.agents.regulation.renewal import Renewal
 from bionomic.agents.regulation.voyage import Voyage, offers_of
 from bionomic.base.arrays import Floats, Ints
-from bionomic.base.jit import kernel
 
 
 def lease_prices(
@@ -72,8 +71,7 @@ def lease_prices(
         found = cut(bids, offers, limits, office.amounts).prices
         return np.zeros(len(traded)) if found is None else found
 
-    amounts, ceilings = office.amounts[traded], np.empty(len(traded))
-    _fill_ceilings(margin, use, escape, ceilings)
+    amounts, ceilings = office.amounts[traded], _ceilings(margin, use, escape)
     if players:  # they go by their steady state, which may pay more than today's sea does
         ceilings = np.maximum(ceilings, players.price * (1 + 1e-6))
     # A limit of 0 has no shadow price, though it has a lease price if anyone would pay.
@@ -116,12 +114,7 @@ def _grain(fleets: Sequence[Fleet], bids: Bids, use: Floats) -> Floats:
     return np.array(grain)
 
 
-@kernel
-def _fill_ceilings(margin: Floats, use: Floats, escape: Floats, ceilings: Floats) -> None:
+def _ceilings(margin: Floats, use: Floats, escape: Floats) -> Floats:
     """A price just above all that anyone would pay for each limit."""
-    for q in range(len(use)):
-        most = 0.0
-        for i in range(len(margin)):
-            if use[q, i] > 0:
-                most = max(most, min(margin[i] / use[q, i], escape[q, i]))
-        ceilings[q] = most * (1 + 1e-10)
+    bids = np.minimum(margin / np.where(use > 0, use, np.inf), escape)
+    return np.maximum.reduce(bids, axis=1, initial=0.0) * (1 + 1e-10)

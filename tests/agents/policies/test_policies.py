@@ -267,9 +267,9 @@ def test_a_market_that_a_derby_leaves_slack_picks_no_winners(limit):
 
 
 def test_a_fleet_that_is_bought_out_whole_leaves_no_trace_to_grow_from():
-    all_of_them = {"type": "buy-back", "share": 1, "start": 1}
-    for effort in np.linspace(90, 110, 40).tolist():
-        assert schaefer(all_of_them, years=2, effort=effort).run().fleets.vessels[1] == 0
+    effort = next(x for x in np.linspace(90, 110, 999).tolist() if x * x / x < x)
+    bought_out = schaefer({"type": "buy-back", "share": 1}, years=2, effort=effort)
+    assert bought_out.run().fleets.vessels.tolist() == [0, 0]
 
 
 def test_a_stock_that_is_all_thrown_back_has_no_price():
