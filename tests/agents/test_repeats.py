@@ -1,5 +1,7 @@
 """The shortcuts that spare a run work change none of its numbers."""
 
+import gc
+
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
@@ -9,6 +11,7 @@ from support import schaefer
 import bionomic
 from bionomic.agents.economics.units import CAPACITY, SKILL, Rows
 from bionomic.agents.rationing import limits
+from bionomic.agents.rationing.clearing import Market
 
 
 class Idle(bionomic.Policy):
@@ -58,3 +61,15 @@ def test_a_slack_quota_leaves_the_search_for_lease_prices_as_it_is(allocation):
     slack = demo.set({"policies": [{"type": "quota", "limit": 1e9, "allocation": allocation}]})
     alone, beside = (one.run("itq").tables["quota"].query("limit < 1e9") for one in (demo, slack))
     assert beside.lease_price.tolist() == approx(alone.lease_price.tolist(), rel=1e-9)
+
+
+def test_a_step_lets_go_of_its_markets_without_a_search_for_garbage():
+    model = bionomic.Model("baltic-recovery", "itq")
+    gc.collect()
+    gc.disable()
+    try:
+        for _ in range(4):
+            model.step()
+        assert not any(type(one) is Market for one in gc.get_objects())
+    finally:
+        gc.enable()

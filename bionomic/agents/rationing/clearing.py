@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bionomic.agents.rationing.roots import root_of
 from bionomic.base.arrays import Floats, Ints
 
 _MOST_ROUNDS = 12
@@ -180,8 +181,6 @@ def _further(market: Market, prices: Floats, way: Floats) -> Floats:
 def _lowest(
     excess: Callable[[float], float], start: float, last: float, ceiling: float, tolerance: float
 ) -> float:
-    from scipy.optimize import brentq
-
     low, high = -1.0, ceiling
 
     def probe(price: float) -> float:
@@ -198,7 +197,7 @@ def _lowest(
         if price >= 0 and (low < price < high or price == high == 0):
             probe(price)
     if high - max(low, 0) > max(tolerance * ceiling, 1e-9 * high) and excess(high) <= 0:
-        brentq(probe, low, high, xtol=tolerance * ceiling, maxiter=200, disp=False)
+        root_of(probe, low, high, tolerance * ceiling)
     return high
 
 

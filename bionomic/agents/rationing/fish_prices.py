@@ -8,6 +8,7 @@ import numpy as np
 from bionomic.agents.economics.stocks import Stocks
 from bionomic.agents.rationing.allotment import Allotment, blend
 from bionomic.agents.rationing.bids import Offer
+from bionomic.agents.rationing.roots import root_of
 from bionomic.base.arrays import Floats
 
 
@@ -49,8 +50,6 @@ def at_fetched_prices(
 def _between(
     attempt: Callable[[Floats], _Trial], first: _Trial, second: _Trial, stocks: Stocks
 ) -> tuple[Allotment, Floats]:
-    from scipy.optimize import brentq
-
     way = np.log(second.price_factor / first.price_factor)
     weight = way * np.maximum(first.value, second.value)
     tried = {0.0: first, 1.0: second}
@@ -64,7 +63,7 @@ def _between(
 
     if shortfall(1.0) >= 0 or shortfall(0.0) <= 0:
         return second.allotment, second.landings
-    brentq(shortfall, 0, 1, xtol=1e-7, maxiter=200, disp=False)
+    root_of(shortfall, 0, 1, 1e-7)
     before = max(part for part in tried if shortfall(part) > 0)
     near, far = tried[before], tried[min(part for part in tried if part > before)]
 
@@ -74,7 +73,9 @@ def _between(
         return float((far.value - near.value) @ (fetched - near.price_factor))
 
     ends = gain(0), gain(1)
-    part = brentq(gain, 0, 1) if ends[0] * ends[1] < 0 else float(abs(ends[1]) <= abs(ends[0]))
+    part = (
+        root_of(gain, 0, 1, 2e-12) if ends[0] * ends[1] < 0 else float(abs(ends[1]) <= abs(ends[0]))
+    )
     pairs = zip(near.allotment.trips, far.allotment.trips, strict=True)
     trips = [blend(a, b, part, len(way)) for a, b in pairs]
     found = Allotment(trips, far.allotment.earnings, near.allotment.binds or far.allotment.binds)
