@@ -112,8 +112,12 @@ def _at_margin(market: Market, last: Cleared, shadow: Shadow) -> Cleared | None:
         return Cleared(free)
     # Higher prices leave fewer units, and so lower shadow prices: the answer lies between.
     prices = _between(market, before, prices)
-    if distance <= _FEW_BIDS and not (market.jumps_at(prices) or market.overruns_at(prices)):
-        return Cleared(prices, None, True)
+    if distance <= _FEW_BIDS:
+        if not (market.jumps_at(prices) or market.overruns_at(prices)):
+            return Cleared(prices, None, True)
+        # In a large fleet, many vessels bid within the precision.
+        if (after := shadow(prices)) is not None and market.distance(prices, after) <= 1:
+            return Cleared(after, None, True)
     found = _near(market, Cleared(prices))  # slopes across a bid can stop it short, so go on
     return _in_turn(market, found.prices if found else prices, last.prices)
 
