@@ -130,7 +130,7 @@ def _rows(record: "Record", measure: _Measure) -> Iterator[list[str]]:
     ):
         return
     scale, size = float(summary[column].abs().max()), 1.0
-    if unit == "money" and scale < ROUNDING * (revenue := float(summary["revenue"].max())):
+    if unit == "money" and 0 < scale < ROUNDING * (revenue := float(summary["revenue"].max())):
         scale = revenue
     if unit:
         size, word = magnitude(scale)
