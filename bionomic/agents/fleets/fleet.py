@@ -173,12 +173,15 @@ class Fleet(ByHand):
         return growth
 
     def _respond(self, income: Floats, outlay: Floats, revenue: Floats, dt: float) -> Floats | None:
-        behavior = self.economy.settings.behavior
-        if (growth := behavior.respond(income, outlay, revenue, dt)) is None:
+        if (growth := self._ask(income, outlay, revenue, dt)) is None:
             return None
         if getattr(growth, "shape", None) != income.shape:
             growth = np.full(income.shape, growth)  # the kernels check no bounds
-        return growth / self._parts if behavior.per_step and self._parts > 1 else growth
+        in_parts = self._parts > 1 and self.economy.settings.behavior.per_step
+        return growth / self._parts if in_parts else growth
+
+    def _ask(self, income: Floats, outlay: Floats, revenue: Floats, dt: float) -> Floats | None:
+        return self.economy.settings.behavior.respond(income, outlay, revenue, dt)
 
     def _crowded(self, takings: Takings) -> Bools:
         """The métiers that a race cuts short. If idle capacity is free, nothing else ends entry."""

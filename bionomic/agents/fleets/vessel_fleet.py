@@ -7,8 +7,6 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from mesa.agent import AgentSet
 
-from bionomic.agents.behaviors.adaptive import Adaptive
-from bionomic.agents.behaviors.investment import Investment
 from bionomic.agents.economics.metiers import Metiers
 from bionomic.agents.economics.units import COST_FACTOR, SKILL, Rows
 from bionomic.agents.economics.vessel_settings import VesselSettings
@@ -173,23 +171,18 @@ class VesselFleet(Fleet):
             self._traits.switching * dt,
         )
 
-    def _respond(self, income: Floats, outlay: Floats, revenue: Floats, dt: float) -> Floats | None:
+    def _ask(self, income: Floats, outlay: Floats, revenue: Floats, dt: float) -> Floats | None:
         """A user's behavior may be written for one vessel at a time."""
-        respond = super()._respond
-        if type(self.economy.settings.behavior) in (Investment, Adaptive):
-            return respond(income, outlay, revenue, dt)
+        respond = self.economy.settings.behavior.respond
         try:
-            growth = self.settings.behavior.respond(income, outlay, revenue, dt)
+            growth = respond(income, outlay, revenue, dt)
             if growth is None or np.shape(growth) == income.shape:
-                return (
-                    respond(income, outlay, revenue, dt)
-                    if self.settings.behavior.per_step
-                    else growth
-                )
+                return growth
         except (TypeError, ValueError):
             pass
         each = zip(income[:, None], outlay[:, None], revenue[:, None], strict=True)
-        return np.array([0.0 if (g := respond(*one, dt)) is None else g[0] for one in each])
+        answers = (respond(*one, dt) for one in each)
+        return np.array([0.0 if g is None else np.full(1, g)[0] for g in answers])
 
     def expect(self, turnover: Turnover | None, out: Floats) -> None:
         if turnover is None:
