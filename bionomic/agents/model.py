@@ -84,7 +84,7 @@ class FisheryModel(mesa.Model):
             for fleet in fleets:
                 fleet.consult()
             voyage = set_sail(fleets, sea, stocks, quota, self.voyage, stride)  # lay-up and limits
-            self.voyage = voyage = bring_home(sea, stocks, quota, voyage)
+            self.voyage = voyage = bring_home(sea, stocks, voyage)
             self._land(voyage)
             renewal = Renewal(voyage.outings, quota, sea.dt) if renews else None
             prices = self._lease_prices(renewal, voyage) if renewal and fleets else None

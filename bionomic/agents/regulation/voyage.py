@@ -99,7 +99,7 @@ def has_own_advance(sea: Ecosystem) -> bool:
     return type(sea).advance is not Ecosystem.advance
 
 
-def bring_home(sea: Ecosystem, stocks: Stocks, office: QuotaOffice, voyage: Voyage) -> Voyage:
+def bring_home(sea: Ecosystem, stocks: Stocks, voyage: Voyage) -> Voyage:
     """Move the sea on. One with an `advance` of its own may give other than its trial did."""
     haul = voyage.haul
     if not has_own_advance(sea):
@@ -109,10 +109,12 @@ def bring_home(sea: Ecosystem, stocks: Stocks, office: QuotaOffice, voyage: Voya
     catch = sea.advance(haul.mortality)
     haul = replace(haul, catch=catch, met=exposure(catch, haul.mortality, biomass, sea.dt))
     fleets = [outing.fleet for outing in voyage.outings]
-    real = _sold(fleets, voyage.trips, haul, sea, stocks, office)
-    pairs = zip(voyage.outings, real.outings, strict=True)
-    outings = [replace(allotted, earnings=own.earnings) for allotted, own in pairs]
-    return replace(real, outings=outings, met_share=voyage.met_share)
+    price_factor = _price_factor(fleets, voyage.trips, haul, sea, stocks)
+    outings = [
+        replace(one, earnings=one.fleet.earnings(one.trip, haul.met, price_factor))
+        for one in voyage.outings
+    ]
+    return Voyage(outings, haul, price_factor, voyage.met_share)
 
 
 def offers_of(fleets: Sequence[Fleet], biomass: Floats, office: QuotaOffice) -> list[Offer]:
@@ -136,9 +138,7 @@ def _sold(
     """What the haul earns each fleet, and uses of its quota. `known` has the earnings where they
     are those that the fleets counted on, but for a tax on damage.
     """
-    outings, price_factor = [], stocks.usual_prices
-    if stocks.demands:
-        price_factor = stocks.price_factors(_landings(fleets, trips, haul, sea))
+    outings, price_factor = [], _price_factor(fleets, trips, haul, sea, stocks)
     for n, fleet in enumerate(fleets):
         trip, counted, used = trips[n], _NOTHING, _NOTHING
         if known and not fleet.economy.terms.damage_tax:
@@ -151,8 +151,12 @@ def _sold(
     return Voyage(outings, haul, price_factor)
 
 
-def _landings(fleets: Sequence[Fleet], trips: Sequence[Trip], haul: Haul, sea: Ecosystem) -> Floats:
-    """The yearly rate for each stock."""
+def _price_factor(
+    fleets: Sequence[Fleet], trips: Sequence[Trip], haul: Haul, sea: Ecosystem, stocks: Stocks
+) -> Floats:
+    """What the haul's landings do to each stock's prices."""
+    if not stocks.demands:
+        return stocks.usual_prices
     landings = sea.by_stock(discards.landings(sea, haul.catch)) / sea.dt
     # A sea that learns of discards has counted those over quota too.
     for fleet, trip in () if sea.landed else zip(fleets, trips, strict=True):
@@ -160,4 +164,4 @@ def _landings(fleets: Sequence[Fleet], trips: Sequence[Trip], haul: Haul, sea: E
             rows, economy = fleet.units.rows, fleet.economy
             catch = economy.yields(haul.met).catch[rows.metier] * trip.dumped
             landings -= economy.power * rows.whole("capacity") * rows.whole("skill") @ catch
-    return landings
+    return stocks.price_factors(landings)
