@@ -64,7 +64,7 @@ def _texts(names: Sequence[str], counts: Sequence[int]) -> Any:
     return pd.array(pc.run_end_decode(runs), kind)
 
 
-def rows_of(rows: Sequence[Mapping[str, Any]], labels: Sequence[str]) -> pd.DataFrame:
+def frame_of(rows: Sequence[Mapping[str, Any]], labels: Sequence[str]) -> pd.DataFrame:
     """As `pd.DataFrame(rows)`, where all but `labels` are floats, which then need no inspection."""
     names = list(dict.fromkeys(chain(*rows)))
     measures = [name for name in names if name not in labels]

@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 
 import bionomic
 from bionomic.base.block import Labels
-from bionomic.scenarios.frames import gather, rows_of
+from bionomic.scenarios.frames import frame_of, gather
 
 
 @pytest.mark.parametrize("second", [Labels(["cod"], [1]), np.array(["cod"], object)])
@@ -30,7 +30,7 @@ def test_runs_are_stacked_with_their_text_spelt_out(second):
 
 def test_rows_may_have_measures_of_their_own():
     rows = [{"regime": "a", "rent": 1.0, "n": 0}, {"regime": "b", "n": 1, "jobs": 2.0}]
-    assert_frame_equal(rows_of(rows, ("regime", "n")), pd.DataFrame(rows))
+    assert_frame_equal(frame_of(rows, ("regime", "n")), pd.DataFrame(rows))
 
 
 def test_editing_results_leaves_a_running_model_alone():
