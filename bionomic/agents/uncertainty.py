@@ -112,13 +112,16 @@ class Survey:
         self._pending: deque[Estimate] = deque()
         self._errors: dict[float, list[list[float]]] = {}
 
+    @cached_property
+    def _rng(self) -> np.random.Generator:
+        return self._open_stream()
+
     def report(self, truth: Floats, settings: ObservationSettings) -> Estimate:
         """Take this year's measures of each stock (last axis), and give the estimate now ready."""
         (block, place), self._year = divmod(self._year, _BLOCK), self._year + 1
         biomass, spawning = truth.tolist()
         if cv := settings.cv:
             while self._blocks <= block:  # also for the years before an event set a cv
-                self._rng: np.random.Generator = self._rng if self._blocks else self._open_stream()
                 self._draws, self._errors = self._rng.standard_normal((_BLOCK, truth.shape[-1])), {}
                 self._blocks += 1
             if cv not in self._errors:

@@ -277,7 +277,7 @@ def _book(
         for k in range(stocks):
             by_stock[SALES, k] += effective * table[m, ITEMS + stocks + k]
 
-        # Most fleets have few of the other accounts, and memory that is left alone costs nothing.
+        # Most fleets have few of the other accounts, so each gets a loop only if it has a rate.
         for n in range(len(_FURTHER)):
             account, item, scale = _FURTHER[n, 0], _FURTHER[n, 1], _FURTHER[n, 2]
             rate = dt * table[m, item]

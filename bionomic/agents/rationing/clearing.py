@@ -99,7 +99,7 @@ def clearing_prices(
 
 def _at_margin(market: Market, last: Cleared, shadow: Shadow) -> Cleared | None:
     """Prices that are their own shadow prices are the answer, as when capacity is in excess."""
-    before = prices = last.prices
+    prices = last.prices
     for turn in range(3):
         if (after := shadow(prices)) is None:
             return None

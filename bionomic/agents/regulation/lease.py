@@ -65,6 +65,7 @@ def lease_prices(
             for entries in races:
                 if race(fished, units, margin, bids.use, bids.escape, *entries, over) is not None:
                     return None
+        # Not the prices of `clear`, whose rounding would tell of a slack race.
         return market.shadow_prices(bidders, leases.allowed)
 
     def shadow_prices() -> Floats:
