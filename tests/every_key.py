@@ -93,7 +93,7 @@ FISHERIES = {
     "adaptive": boats(behavior="adaptive"),
     "adaptive at a loss": boats(behavior="adaptive", cost=6.2, price=9),
     "nash": fishery(fleets={"boats": BOATS | {"behavior": "nash", "depreciation": 0}}, years=2),
-    "switching": fishery(sea=WEB, fleets={"boats": SWITCHING | {"vessels": {"count": 50}}}),
+    "switching": fishery(sea=WEB, fleets={"boats": SWITCHING | {"vessels": {"count": 500}}}),
     "settled": fishery(start={"effort": {"boats": 50}}),
     "berryman": fishery(sea=BERRYMAN),
     "map": on_map({"type": "reserve", "where": {"depth": {"min": 15, "max": 25}}}),

@@ -81,11 +81,10 @@ class FisheryModel(mesa.Model):
         rules = self.regulator.set_rules(self.setup, self.year, measures, sea.state, fleets)
         self._plan_year(rules)
         self.recorder.open_year(self.year, sea, stocks, measures)
-        year, stride = self._year, self._year.stride
-        for step in range(sea.steps_per_year // stride):
-            self.last_step = result = advance_ecosystem(sea, stocks, year.fish(step, stride))
+        for step, trial in self._year.steps():
+            self.last_step = result = advance_ecosystem(self.sea, stocks, trial)
             self._book(result)
-            year.settle(step, result)  # quota is counted and leased, and capacity comes and goes
+            self._year.settle(step, result)  # quota is counted and leased; capacity comes and goes
         for fleet in fleets:
             fleet.end_year()  # profit tax, the year's totals and creep
         self.recorder.close_year(self.regulator.estimate[0], self.quota)

@@ -110,6 +110,10 @@ class Setup(Settings):
     substeps: Annotated[int, Field(ge=1, le=limits.STEPS_PER_YEAR)] | None = None
     """Cut each of the ecosystem's `steps_per_year` into at least this many parts. Default: as
     many as accuracy needs, or 1 if `steps_per_year` is given."""
+    midpoint_steps: Annotated[int, Field(ge=1, le=limits.STEPS_PER_YEAR)] | None = None
+    """Run a Gause or Berryman web by the midpoint rule, in at least this many steps a year.
+    Default: as many as accuracy needs, where neither `substeps` nor `steps_per_year` is given and
+    the yearly step will not do."""
     start: Annotated[
         Literal["steady"] | SteadyStart | None,
         either(lambda value: SteadyStart if isinstance(value, dict) else Literal["steady"]),
@@ -146,6 +150,17 @@ class Setup(Settings):
             least = MONTHS // math.gcd(MONTHS, self.sea.steps_per_year)
             count = least * math.ceil(count / least)
         return count
+
+    @property
+    def run_substeps(self) -> int:
+        """The same in a run, which needs fewer if it goes by the midpoint rule."""
+        return self.midpoint_steps or self.substep_count
+
+    @property
+    def allows_midpoint_rule(self) -> bool:
+        sea = self.ecosystem.sea
+        users_own = sea.has_users_step or sea.has_own_advance
+        return sea.euler_step and not (self.space or self.calendar or users_own)
 
     @property
     def productivity(self) -> Floats:
@@ -203,11 +218,17 @@ class Setup(Settings):
 
     def running_sea(self, state: Floats) -> Ecosystem:
         """A sea of its own in this state, at the step that a run takes."""
-        sea = self.productive_sea(self.substep_count).copy()
-        if self.calendar:
-            sea.follow_dates(self.calendar.start)
+        sea = self.at_step(self.productive_sea())
         sea.state = state
         sea.guarded = "steps_per_year" not in self.ecosystem.model_fields_set
+        return sea
+
+    def at_step(self, sea: Ecosystem) -> Ecosystem:
+        """A copy of a sea that takes the steps of this setup's run."""
+        sea = sea.refined(self.run_substeps)
+        sea.midpoint_rule = self.midpoint_steps is not None
+        if self.calendar:
+            sea.follow_dates(self.calendar.start)
         return sea
 
     def fishery(self) -> SteadyFishery:
@@ -275,11 +296,8 @@ class Setup(Settings):
     def rules(self, year: int, state: Floats | None = None) -> Rules:
         """The rules of a year, if the regulator knows the sea exactly and has no past quota."""
         sea, projected = self.sea, [stock for one in self.policies for stock in one.projects]
-        state, steps = (
-            sea.state if state is None else state,
-            sea.steps_per_year * self.substep_count,
-        )
-        return self.rules_from(self.baseline.exact_observation(year, sea, state, projected, steps))
+        state = sea.state if state is None else state
+        return self.rules_from(self.baseline.exact_observation(year, sea, state, projected, self))
 
     @cached_property
     def registers(self) -> dict[str, Register]:

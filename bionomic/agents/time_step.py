@@ -28,7 +28,10 @@ _ENTRY = 0.5
 _ENTRY_ON_AGES = 0.55
 _LOST_DAMPING = 0.4
 """The share of a cycle's damping that Euler's step may take away."""
-_LAY_UP_STEPS = 12
+_CAPACITY_CHANGE = 0.04
+"""The share by which a fleet may grow or shrink in a step of the midpoint rule."""
+LAY_UP_STEPS = 12
+_FEWEST_MIDPOINTS = 3
 _LOWEST_TENTH = -1.28  # of a standard normal
 _MOST_STEPS = 360
 _DEPLETIONS = np.geomspace(1, 0.02, 200)
@@ -38,6 +41,17 @@ class Need(NamedTuple):
     least: float
     """Fewer steps a year than this are too few."""
     cause: str
+    by_midpoints: float = 0
+    """The steps a year in which the midpoint rule is as accurate as Euler's is in `steps`."""
+
+    @classmethod
+    def of_the_sea(cls, least: float, cause: str) -> "Need":
+        """One that comes from how stocks change within a step, which the midpoint rule follows."""
+        return cls(least, cause, 1.5 * least)
+
+    @property
+    def midpoint_steps(self) -> int:
+        return min(max(math.ceil(self.by_midpoints), _FEWEST_MIDPOINTS), self.steps)
 
     @property
     def steps(self) -> int:
@@ -66,7 +80,7 @@ def need_of(setups: Iterable[Setup]) -> Need:
             needs += () if setup.calendar else _of_fleets(setup, sea, seen, thinnest)
             needs += _of_sea(setup) if sea not in seen else ()
             seen.add(sea)
-    return max(needs)
+    return max(needs)._replace(by_midpoints=max(need.by_midpoints for need in needs))
 
 
 def _of_entry_on_ages(setup: Setup) -> Iterator[Need]:
@@ -91,11 +105,11 @@ def _of_sea(setup: Setup) -> Iterator[Need]:
     sea = setup.sea
     assert sea.growth_rates is not None
     fastest = sea.growth_rates * np.maximum(_good_year(setup), 1)
-    yield Need(fastest.max() / _GROWTH, f"the growth of {sea.stocks[fastest.argmax()]}")
+    yield Need.of_the_sea(fastest.max() / _GROWTH, f"the growth of {sea.stocks[fastest.argmax()]}")
     if 1 < len(sea.state) <= 200:
         modes = sea.unfished_eigenvalues
         lost = modes.imag**2 / np.maximum(np.abs(modes.real), 0.05 * np.abs(modes.imag) + 1e-300)
-        yield Need(lost.max(initial=0) / 2 / _LOST_DAMPING, "the swings between species")
+        yield Need.of_the_sea(lost.max(initial=0) / 2 / _LOST_DAMPING, "the swings between species")
 
 
 def _of_fleets(setup: Setup, sea: object, seen: set[object], thinnest: Floats) -> Iterator[Need]:
@@ -124,13 +138,13 @@ def _of_fleets(setup: Setup, sea: object, seen: set[object], thinnest: Floats) -
                 yield from _of_profit(setup, economics._replace(power=power), thinnest)
             if fleet.lays_up:
                 laying_up.append(economics)
-        yield Need(fishing.max(initial=0) / _FISHING, "the fleets' fishing mortality")
+        yield Need.of_the_sea(fishing.max(initial=0) / _FISHING, "the fleets' fishing mortality")
         fished_down = _fished_down(setup, fishing)
         np.minimum(thinnest, fished_down, out=thinnest)
         for economics in laying_up:
             safety = 1 if economics.settings.behavior.profit_driven else 0.8
             if _lays_up_at(setup, economics, np.minimum(met, safety * fished_down)):
-                yield Need(_LAY_UP_STEPS / 3, f"the lay-up of fleet {economics.name!r}")
+                yield Need(LAY_UP_STEPS / 3, f"the lay-up of fleet {economics.name!r}")
 
 
 def _fished_down(setup: Setup, fishing: Floats) -> Floats:
@@ -164,6 +178,7 @@ def _of_profit(setup: Setup, economics: FleetEconomics, thinnest: Floats) -> Ite
     biomass = np.maximum(sea.biomass(sea.unfished), sea.biomass(sea.state))
     earnings = economics.earnings(economics.yields(biomass), np.ones(len(sea.stocks)), 0.0)
     metiers, unfished = len(earnings.table), sea.by_stock(biomass)
+    first_depletion = sea.measures(sea.state)[0] / np.maximum(unfished, 1e-300)
     rows, full = CapacityRows.average(1.0, metiers), np.ones(metiers)
     economics.book(rows, earnings, TimeAtSea(full, full, full), 1.0)
     for m in np.flatnonzero((earnings.table[:, INCOME] > 0) & (earnings.revenue > 0)).tolist():
@@ -176,24 +191,27 @@ def _of_profit(setup: Setup, economics: FleetEconomics, thinnest: Floats) -> Ite
         fishing = max(good - growth * depletion, 0)
         selectivity = sea.by_stock(economics.metiers.selectivity[m])
         heaviest = fishing * selectivity.max() / (weight @ selectivity)
-        yield Need(heaviest / _FISHING, f"the fishing of {name!r}")
-        # Growth a year at 10% less and more than break-even, and in the unfished sea.
-        level = np.array([0.9 * outlay, 1.1 * outlay, max(outlay / depletion, income)])
+        yield Need.of_the_sea(heaviest / _FISHING, f"the fishing of {name!r}")
+        # Growth a year at 10% less and more than break-even, in the unfished sea, and in year 0.
+        today = income * (weight @ first_depletion)
+        level = np.array([0.9 * outlay, 1.1 * outlay, max(outlay / depletion, income), today])
         revenue = level * earnings.revenue[m] / income
         cases = zip(level[:, None], revenue[:, None], strict=True)
         rates = [behavior.respond(own, np.array([outlay]), gross, 1.0) for own, gross in cases]
         if all(rate is not None for rate in rates):
-            falling, rising, at_first = (abs(float(np.ravel(rate)[0])) for rate in rates)  # type: ignore
+            falling, rising, at_first, now = (abs(float(np.ravel(g)[0])) for g in rates)  # type: ignore
             # A cycle spends half its time on either side of break-even.
             lost = 10 * math.sqrt(falling * rising) * fishing / max(growth * depletion, 1e-9)
             direct = 10 * max(falling, rising) / min(elasticity, 1) / _GROWTH - 1e-9
-            least = max(lost / _LOST_DAMPING, direct, at_first / _ENTRY)
-            yield Need(least, f"the entry and exit of {name!r}")
+            cause, least = f"the entry and exit of {name!r}", max(direct, at_first / _ENTRY)
+            yield Need.of_the_sea(lost / _LOST_DAMPING, cause)
+            # Under either rule capacity moves only between steps, and so lags by half a step.
+            yield Need(least, cause, max(3 * least, now / _CAPACITY_CHANGE))
         standing = earnings.table[m, FIXED] + earnings.table[m, CAPITAL]
         overshoots = standing < good * (1 - depletion / 2) * (outlay - standing)
         # A step in port must not lift the stock from the lay-up point past break-even.
         if economics.settings.lays_up and overshoots:
-            yield Need(_LAY_UP_STEPS / 3, f"the lay-up of fleet {name!r}")
+            yield Need(LAY_UP_STEPS / 3, f"the lay-up of fleet {name!r}")
 
 
 def _break_even(

@@ -37,6 +37,8 @@ class Ecosystem(SteadyStateAnalysis, StepGuard, LegacyEcosystem, ABC):
     """Whether a step catches F·dt of the opening biomass, so that F·dt must stay below 1."""
     thins_within_step = False
     """Whether a step is accurate however much of a stock it takes."""
+    midpoint_rule = False
+    """Whether a step takes its rates from the state that it foresees halfway through."""
     guarded = False
     """Whether the step may split itself where fishing is too heavy for it."""
 
@@ -69,6 +71,10 @@ class Ecosystem(SteadyStateAnalysis, StepGuard, LegacyEcosystem, ABC):
             catch = catch + more
         return state, catch
 
+    def midpoint(self, state: Floats, mortality: Floats, conditions: Conditions) -> Floats:
+        """Under the `midpoint_rule`, the biomass halfway through a step with this fishing."""
+        raise NotImplementedError
+
     def step_each(
         self,
         states: Floats,
@@ -89,6 +95,10 @@ class Ecosystem(SteadyStateAnalysis, StepGuard, LegacyEcosystem, ABC):
         """Take one step under `present_conditions`, and return the catch of each component."""
         self.state, catch = self.step(self.state, mortality, self.present_conditions)
         return catch
+
+    @property
+    def has_own_advance(self) -> bool:
+        return type(self).advance is not Ecosystem.advance
 
     @property
     def zoned(self) -> "ZonedSea | None":

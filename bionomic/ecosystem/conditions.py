@@ -22,3 +22,6 @@ class Conditions(NamedTuple):
     catch_weight: Floats | None = None
     """The weight that the gears at work really catch, over that which `step` gives; None unless
     the sea has `thrown_back`. It does nothing to the sea."""
+    midpoint: Floats | None = None
+    """For a single step by the midpoint rule, the biomass that was foreseen halfway through it.
+    Catch is then in proportion to F. With None, the step foresees it from its own F."""

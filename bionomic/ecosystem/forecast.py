@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from bionomic.base.arrays import Floats
 MOST_F = 2.0
 """A limit that would need more fishing mortality than this is projected as not fully caught."""
 _MOST_OF_A_STEP = 0.9
+StepRule = Literal["euler", "midpoint", "exponential"]
 
 
 class MsyPoint(NamedTuple):
@@ -86,11 +87,11 @@ class SchaeferForecast(StockForecast):
     has_ages = False
 
     def __init__(
-        self, index: int, growth: float, capacity: float, steps: int, exponential: bool = False
+        self, index: int, growth: float, capacity: float, steps: int, rule: StepRule = "euler"
     ) -> None:
         """`index` is the place of its biomass in the sea's state, and `steps` are those a year."""
         self._index, self._growth, self._capacity, self._steps = index, growth, capacity, steps
-        self._exponential = exponential
+        self._rule = rule
 
     @property
     def msy(self) -> MsyPoint:
@@ -120,16 +121,19 @@ class SchaeferForecast(StockForecast):
     def _year(self, biomass: float, f: float, limit: float) -> tuple[float, float]:
         """The biomass after a year at this F but within this limit, and the catch."""
         dt, catch = 1 / self._steps, 0.0
-        if self._exponential:
+        if self._rule == "exponential":
             for _ in range(self._steps):
                 biomass, taken = self._exponential_step(biomass, f * dt, limit * dt)
                 catch += taken
             return biomass, catch
         share = min(f * dt, _MOST_OF_A_STEP)
         for _ in range(self._steps):
-            taken = min(share * biomass, limit * dt)
-            grown = dt * self._growth * biomass * (1 - biomass / self._capacity)
-            biomass, catch = max(biomass + grown - taken, 0.0), catch + taken
+            met = biomass
+            for part in (0.5, 1) if self._rule == "midpoint" else (1,):
+                taken = min(share * met, limit * dt)
+                grown = dt * self._growth * met * (1 - met / self._capacity)
+                met = max(biomass + part * grown - part * taken, 0.0)
+            biomass, catch = met, catch + taken
         return biomass, catch
 
     def _exponential_step(self, biomass: float, fishing: float, most: float) -> tuple[float, float]:

@@ -19,7 +19,7 @@ from bionomic.base.settings import NonNegative, Settings
 from bionomic.base.table import Table
 from bionomic.ecosystem.base import TOO_HEAVY, Ecosystem, EcosystemSettings
 from bionomic.ecosystem.conditions import Conditions, StateAndCatch
-from bionomic.ecosystem.forecast import SchaeferForecast, StockForecast
+from bionomic.ecosystem.forecast import SchaeferForecast, StepRule, StockForecast
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -124,7 +124,14 @@ class FoodWeb(Ecosystem):
                 state, caught = self._run(state, mortality, conditions, self.dt / parts, 1)
                 catch += caught
             return state, catch
-        return self._run(state, mortality, conditions, self.dt, 1)
+        halfway = conditions.midpoint
+        if self.midpoint_rule and halfway is None:
+            halfway = self.midpoint(state, mortality, conditions)
+        return self._run(state, mortality, conditions, self.dt, 1, halfway)
+
+    def midpoint(self, state: Floats, mortality: Floats, conditions: Conditions) -> Floats:
+        halfway = self._run(state, mortality, conditions, self.dt / 2, 1)[0]
+        return np.maximum(halfway, state / 2)  # or a stock that collapses would stand still
 
     def follow_dates(self, start: float) -> None:
         """Euler's step would make a derby of a few days 6% too short."""
@@ -156,9 +163,9 @@ class FoodWeb(Ecosystem):
         links = np.count_nonzero(self._links[:, k]) + np.count_nonzero(self._links[:, :, k])
         if growth <= 0 or crowding <= 0 or links > 2:  # its own crowding is in both counts
             return None
-        return SchaeferForecast(
-            k, growth, growth / crowding, self.steps_per_year, self.thins_within_step
-        )
+        rule: StepRule = "midpoint" if self.midpoint_rule else "euler"
+        rule = "exponential" if self.thins_within_step else rule
+        return SchaeferForecast(k, growth, growth / crowding, self.steps_per_year, rule)
 
     def depletion(self) -> Floats:
         nodes = [node for _, node in self.graph.nodes(data=True)]
@@ -283,13 +290,19 @@ class FoodWeb(Ecosystem):
         return self._consumer & (self._links[_SUPPORT] @ state <= 0)
 
     def _run(
-        self, state: Floats, mortality: Floats, conditions: Conditions, dt: float, steps: int
+        self,
+        state: Floats,
+        mortality: Floats,
+        conditions: Conditions,
+        dt: float,
+        steps: int,
+        halfway: Floats | None = None,
     ) -> StateAndCatch:
         size = len(state)
         x, catch, change = np.array(state, float), np.empty(size), np.empty(size)
         growth = self._growth * conditions.productivity
-        links, consumer = self._links, self._consumer
-        _euler(x, mortality, growth, links, conditions.habitat, consumer, dt, steps, catch, change)
+        web = growth, self._links, conditions.habitat, self._consumer
+        _euler(x, x if halfway is None else halfway, mortality, *web, dt, steps, catch, change)
         return x, catch
 
 
@@ -315,6 +328,7 @@ def _natural_change(
 @kernel
 def _euler(
     x: Floats,
+    at: Floats,
     fishing: Floats,
     growth: Floats,
     links: Floats,
@@ -325,13 +339,16 @@ def _euler(
     catch: Floats,
     change: Floats,
 ) -> None:
-    """Move `x` on, and fill in the last step's catch. It makes no arrays, so it compiles fast."""
+    """Move `x` on by the rates `at` itself or at a midpoint, and fill in the last step's catch.
+
+    It makes no arrays, so it compiles fast.
+    """
     for _ in range(steps):
-        _natural_change(x, growth, links, habitat, consumer, change)
+        _natural_change(at, growth, links, habitat, consumer, change)
         for i in range(len(x)):
             grown = x[i] + dt * change[i]
             there = max(0.0, min(x[i], grown))
-            wanted = fishing[i] * dt * x[i]
+            wanted = fishing[i] * dt * at[i]
             catch[i] = min(wanted, there)
             x[i] = min(grown - wanted, _UNBOUNDED) if wanted < there else 0.0
 
@@ -349,7 +366,8 @@ def _euler_each(
 ) -> None:
     change = np.empty(len(growth))
     for n in range(len(states)):
-        _euler(states[n], fishing[n], growth, links, habitat[n], consumer, dt, 1, catch[n], change)
+        x = states[n]
+        _euler(x, x, fishing[n], growth, links, habitat[n], consumer, dt, 1, catch[n], change)
 
 
 @kernel
@@ -392,5 +410,5 @@ def replay(starts: Floats, catches: Floats, growth: Floats, links: Floats) -> Fl
             for i in range(size):
                 biomass[web, i, year] = x[i]
                 fishing[i] = catches[i, year] / x[i] if x[i] > 0 and year < years else 0.0
-            _euler(x, fishing, own_growth, own_links, habitat, consumer, 1.0, 1, catch, change)
+            _euler(x, x, fishing, own_growth, own_links, habitat, consumer, 1.0, 1, catch, change)
     return biomass

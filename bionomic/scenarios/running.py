@@ -10,7 +10,7 @@ from bionomic.base.arrays import Columns
 from bionomic.base.errors import BionomicError, InputError
 from bionomic.scenarios.stock_status import status_columns
 from bionomic.scenarios.study import Study
-from bionomic.scenarios.time_step import with_steps
+from bionomic.scenarios.time_step import YEARLY, Steps, with_steps
 from bionomic.scenarios.workers import Progress, Workers
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def run_once(
     replicate: int = 0,
     progress: Progress | None = None,
     vessel_class: "type[Vessel] | None" = None,
-    least_steps: int = 1,
+    least_steps: Steps = YEARLY,
 ) -> RunTables:
     """One regime and replicate, from year 0 to the end, in at least so many steps a year."""
     from bionomic.agents.fleets.vessel import Vessel

@@ -66,7 +66,7 @@ class Study:
             raise InputError(faults)
         self._check_draws()
 
-    def _calibrate(self, steps: int | None = None) -> None:
+    def _calibrate(self, steps: time_step.Steps | None = None) -> None:
         """Stage 3 with no draw, and stage 4 under no regime."""
         self._today = calibrate(self._described.document, self._checker, steps)
         self.base = self._today.setup
@@ -124,7 +124,7 @@ class Study:
         kept = {name: given.get(name, {}) for name in regimes}
         gone = [join("regimes", name) for name in given if name not in kept]
         document = draws.without(self.document, gone) | {"regimes": kept}
-        if gone and self.steps > 1:  # those left out still set the step
+        if gone:  # those left out still set the step
             document = self._with_step_stated(document)
         if self.outline.scale:
             courses = [self._courses[name] for name in (None, *regimes)]
@@ -134,17 +134,17 @@ class Study:
 
     def _with_step_stated(self, document: Document) -> Document:
         """Where the document's own regimes would choose a longer one."""
-        over_year = self.outline.calibrate == "year"
         alone = time_step.common_steps(self.timelines[name] for name in document["regimes"])
-        if alone >= self.steps and not over_year:
+        if alone == self.steps and (self.outline.calibrate != "year" or alone.euler == 1):
             return document
-        shared = self._at_step(self.base).substeps if over_year else self.base.substeps
+        if self.outline.calibrate == "year":
+            document = document | time_step.keys(self._at_step(self.base))
         regimes = dict(document["regimes"])
         for name, regime in regimes.items():
-            own, parts = self.timelines[name][0].substeps, self.history(name)[0].substeps
-            if parts != own or parts != shared:
-                regimes[name] = regime | {"set": regime.get("set", {}) | {"substeps": parts or 1}}
-        return changed(document, {"substeps": shared, "regimes": regimes})
+            stated = time_step.keys(self.history(name)[0])
+            if stated and not stated.items() <= (document | regime.get("set", {})).items():
+                regimes[name] = regime | {"set": regime.get("set", {}) | stated}
+        return document | {"regimes": regimes}
 
     def narrowed(self, regimes: Sequence[str] | None, changes: Mapping[str, Any]) -> "Study":
         """With just these regimes, if any are named, and with these keys set."""
@@ -172,7 +172,7 @@ class Study:
         return {name: self._courses[name].timeline for name in self.regimes}
 
     @cached_property
-    def steps(self) -> int:
+    def steps(self) -> time_step.Steps:
         """The least steps a year of all regimes that state none."""
         return time_step.common_steps(self.timelines.values())
 
@@ -186,7 +186,7 @@ class Study:
         if regime not in self._stepped:
             own, steps = self._courses[regime].timeline, self.steps
             if not any(own is other for other in self.timelines.values()):
-                steps = max(steps, time_step.common_steps([own]))
+                steps = time_step.finest(steps, time_step.common_steps([own]))
             self._stepped[regime] = time_step.with_steps(own, steps)
         return self._stepped[regime]
 
@@ -206,7 +206,7 @@ class Study:
             raise InputError(f"replicate {replicate} has no row in {table.source}")
         draw, drawn = self._drawn_timeline(regime, replicate)
         needed = draw.steps_under(regime, drawn)
-        return time_step.with_steps(drawn, max(needed, time_step.steps_of(usual[0])))
+        return time_step.with_steps(drawn, time_step.finest(needed, self.steps))
 
     def _drawn_timeline(self, regime: str, replicate: int) -> tuple[Replicate, Timeline]:
         assert self.outline.draws is not None
@@ -225,7 +225,7 @@ class Study:
 
     def _draw(self, number: int) -> Replicate:
         values, over_year = self.drawn(number), self.outline.calibrate == "year"
-        steps = time_step.steps_of(self._at_step(self.base)) if over_year else None
+        steps = self.steps if over_year else None
         return Replicate.of(
             number,
             values,

@@ -27,7 +27,7 @@ FOR_ALL_REGIMES = {
     *Outline.model_fields,
 }
 _ONLY_AT_THE_START = re.compile(
-    r"(start|calendar|record|substeps)\b|ecosystem\..*\b(initial|depletion)\b|fleets\..*\.vessels\.(count|size|register)\b"
+    r"(start|calendar|record|substeps|midpoint_steps)\b|ecosystem\..*\b(initial|depletion)\b|fleets\..*\.vessels\.(count|size|register)\b"
     r"|space\.(zones|ports)\b|fleets\.[^.]*\.port\b"
 )
 

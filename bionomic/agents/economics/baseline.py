@@ -35,6 +35,15 @@ class CalibratedFishery(Protocol):
     def todays_deployments(self) -> list[Deployment]: ...
 
 
+class Stepping(Protocol):
+    """The steps of a run."""
+
+    @property
+    def run_substeps(self) -> int: ...
+    @property
+    def midpoint_steps(self) -> int | None: ...
+
+
 def first_year(
     setup: CalibratedFishery, fleets: Sequence[Deployment], state: Floats
 ) -> Iterator[Outcome]:
@@ -59,22 +68,22 @@ class Baseline:
 
     def __init__(self, fishery: CalibratedFishery) -> None:
         self._fishery = fishery
-        self._forecasts: dict[tuple[str, int | None], StockForecast | None] = {}
+        self._forecasts: dict[tuple[str, int, bool], StockForecast | None] = {}
         self._catches: dict[Counts, FleetCatches] = {}
 
-    def forecast(self, stock: str, steps: int | None = None) -> StockForecast | None:
-        """A stock's, if it has one; for a run with so many `steps` a year."""
-        if (stock, steps) not in self._forecasts:
+    def forecast(self, stock: str, run: Stepping | None = None) -> StockForecast | None:
+        """A stock's, if it has one; in the steps of this `run`."""
+        parts, midpoint = (run.run_substeps, bool(run.midpoint_steps)) if run else (1, False)
+        if (key := (stock, parts, midpoint)) not in self._forecasts:
             sea = self._fishery.sea.unzoned
             if ((productivity := self._fishery.productivity) != 1).any():
                 sea = sea.with_productivity(productivity)
-            if steps and steps > sea.steps_per_year:
-                sea = sea.refined(steps // sea.steps_per_year)
+            sea = sea.refined(parts)
+            sea.midpoint_rule = midpoint
             if calendar := self._fishery.calendar:
-                sea = sea.copy()
                 sea.follow_dates(calendar.start)
-            self._forecasts[stock, steps] = sea.forecast(stock) if stock in sea.stocks else None
-        return self._forecasts[stock, steps]
+            self._forecasts[key] = sea.forecast(stock) if stock in sea.stocks else None
+        return self._forecasts[key]
 
     def catches(self, counts: Counts) -> FleetCatches:
         """The landings, or the catch, of a year at today's vessels and days."""
@@ -99,14 +108,14 @@ class Baseline:
         return {"landings": named(totals[0] / steps), "catch": named(totals[1] / steps)}
 
     def exact_observation(
-        self, year: int, sea: Ecosystem, state: Floats, projected: Iterable[str], steps: int
+        self, year: int, sea: Ecosystem, state: Floats, projected: Iterable[str], run: Stepping
     ) -> Observation:
         """That of a regulator who sees this state of `sea` as it is, and has set no limit yet."""
         measures = sea.measures(state).tolist()
         biomass, spawning = (dict(zip(sea.stocks, row, strict=True)) for row in measures)
         estimates = {}
         for stock in projected:
-            if forecast := self.forecast(stock, steps):
+            if forecast := self.forecast(stock, run):
                 own = forecast.observe(sea.unzoned_state(state), 1.0)
                 estimates[stock] = StockEstimate(forecast, own, partial(forecast.last_f, own))
         return Observation(year, biomass, spawning, {}, estimates, self.catches)

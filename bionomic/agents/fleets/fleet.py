@@ -26,7 +26,7 @@ class Fleet(LegacyMethods):
     def __init__(self, model: FleetModel, name: str, terms: Terms) -> None:
         super().__init__(model, name, terms)
         self._given, self._terms = terms, terms.fingerprint()
-        self._substeps = model.setup.substep_count
+        self._stated_steps = model.setup.sea.steps_per_year
         self._holders_present: dict[Shareholding, float] = {}
         self._start_fleet()
         self.entries = 0.0
@@ -238,10 +238,11 @@ class Fleet(LegacyMethods):
             growth = checked_growth(behavior, income, outlay, revenue, dt, where)
         if growth is None or not behavior.per_step:
             return growth
-        steps = max(round(dt / self.model.sea.dt), 1)
-        if steps > self._substeps:  # a whole year, decided once
-            return np.maximum(growth * (steps / self._substeps), np.minimum(growth, -0.5))
-        return growth * steps / self._substeps if steps < self._substeps else growth
+        sea = self.model.sea
+        steps = max(round(dt / sea.dt), 1) * self._stated_steps / sea.steps_per_year
+        if steps > 1:  # a whole year, decided once
+            return np.maximum(growth * steps, np.minimum(growth, -0.5))
+        return growth * steps if steps < 1 else growth
 
     def _cut_short(self, inputs: DecisionInputs) -> Bools:
         """The métiers that a derby or closure stops. If idling is free, this ends entry."""

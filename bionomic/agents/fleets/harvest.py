@@ -77,9 +77,12 @@ def try_harvest(
     biomass: Floats,
     steps: int = 1,
 ) -> Harvest:
-    """What this time at sea would catch from the present `biomass`. The sea stays as it is."""
+    """What this time at sea would catch from the `biomass` that the step is to meet, which is the
+    present one or that at its midpoint. The sea stays as it is.
+    """
     mortality, mortalities, conditions = fishing_mortality(sea, stocks, fleets, times)
     if steps == 1:
+        conditions = Conditions(*conditions[:4], biomass) if sea.midpoint_rule else conditions
         after, catch = sea.step(sea.state, mortality, conditions)
     else:
         after, catch = sea.step_repeatedly(sea.state, mortality, steps, conditions)

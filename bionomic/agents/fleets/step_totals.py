@@ -10,22 +10,20 @@ from bionomic.base.arrays import Floats
 class StepTotals:
     def __init__(self, shape: tuple[int, int]) -> None:
         """`shape` has the numbers of components and of stocks."""
-        self._steps: list[Booking] = []
-        self._dt = 0.0
+        self._steps: list[tuple[Booking, float]] = []
         self.caught = np.zeros(shape[0])
         """Of each component."""
         self.by_stock = np.zeros((2, shape[1]))
         """Rows of sales and discards."""
 
     def add(self, booking: Booking, mortality: Floats, exploitable: Floats, dt: float) -> None:
-        self._steps.append(booking)
-        self._dt = dt
+        self._steps.append((booking, dt))
         self.by_stock += booking.by_stock
         kernels.add_catch(mortality, exploitable, dt, self.caught)
 
     def effort(self, metiers: int) -> Floats:
         """On each métier."""
-        return sum((step.by_metier[FISHED] for step in self._steps), np.zeros(metiers)) * self._dt
+        return sum((step.by_metier[FISHED] * dt for step, dt in self._steps), np.zeros(metiers))
 
     def activity(self) -> tuple[float, float]:
         """The capacity that fished, and the effort that it made.
@@ -34,9 +32,10 @@ class StepTotals:
         its count of vessels. The capacity that fished is that of the year's busiest step.
         """
         first = busiest = capacity = effort = 0.0
-        for step in self._steps:
-            capacity += step.capacity
+        for step, dt in self._steps:
+            capacity += step.capacity * dt
             if step.effort > 0:
-                first = first or self._steps[0].capacity or step.capacity
-                busiest, effort = max(busiest, step.active / step.capacity), effort + step.effort
+                first = first or self._steps[0][0].capacity or step.capacity
+                busiest = max(busiest, step.active / step.capacity)
+                effort += step.effort * dt
         return first * busiest, effort and first * effort / capacity

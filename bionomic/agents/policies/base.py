@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Protocol, Self
 from pydantic import Field, model_validator
 
 from bionomic.agents.behaviors.base import Behavior
+from bionomic.agents.dates import CalendarSettings
 from bionomic.agents.rules import Counts, FleetCatches, Observation, Rules, Terms
 from bionomic.base.errors import Fault
 from bionomic.base.registry import Kind
@@ -35,7 +36,7 @@ class RuledFleet(Protocol):
 class FisheryToday(Protocol):
     """The scenario as calibrated, before regimes and events."""
 
-    def forecast(self, stock: str, steps: int | None = None) -> StockForecast | None: ...
+    def forecast(self, stock: str) -> StockForecast | None: ...
 
     def catches(self, counts: Counts) -> FleetCatches: ...
 
@@ -51,6 +52,8 @@ class PolicyContext(Protocol):
     def policies(self) -> Sequence[Any]: ...
     @property
     def discount_rate(self) -> float: ...
+    @property
+    def calendar(self) -> CalendarSettings | None: ...
     @property
     def baseline(self) -> FisheryToday: ...
 

@@ -30,5 +30,5 @@ class DatedPolicy(Policy):
         return spans_of(self.first_day, self.last_day) if self.first_day and self.last_day else ()
 
     def faults(self, setup: PolicyContext) -> Iterator[Fault]:
-        if self.first_day and getattr(setup, "calendar", None) is None:
+        if self.first_day and setup.calendar is None:
             yield Fault("from", "needs a `[calendar]` table, which may be empty")

@@ -12,7 +12,7 @@ from bionomic.agents.economics.catching import exposure
 from bionomic.agents.economics.earnings import Earnings, TimeAtSea
 from bionomic.agents.economics.stocks import Stocks
 from bionomic.agents.fleets.fleet import Fleet
-from bionomic.agents.fleets.harvest import FleetStep, Harvest, try_harvest
+from bionomic.agents.fleets.harvest import FleetStep, Harvest, fishing_mortality, try_harvest
 from bionomic.agents.rationing.allotment import Allotment, Closings, allot
 from bionomic.agents.rationing.bids import Offer
 from bionomic.agents.rationing.fish_prices import at_fetched_prices
@@ -43,7 +43,8 @@ class StepResult:
     opening: Floats | None = None
     """The biomass at the step's start, if units weighed their days or met limits."""
     deterred: bool = False
-    """As in `Allotment`."""
+    binds: bool = False
+    """Both as in `Allotment`."""
     breaks_even: bool = False
     """Whether some units fished just so much that a day still pays."""
     closings: Closings | None = None
@@ -93,7 +94,10 @@ def allocate_effort(
     a `stride` of several steps. The search goes from `start`, or else from the `last` step. With
     `values`, each fleet judges its days by those `Yields.value`.
     """
-    biomass, limits = sea.exploitable(sea.state), office.limits
+    biomass = opening = sea.exploitable(sea.state)
+    if sea.midpoint_rule and stride == 1:
+        biomass = at_midpoint(fleets, sea, stocks, last)
+    limits = office.limits
     if not (limits.count or _weigh_their_days(fleets)):
         times = [fleet.desired_time() for fleet in fleets]
         harvest = try_harvest(sea, stocks, fleets, times, biomass, stride)
@@ -125,7 +129,8 @@ def allocate_effort(
         harvest = try_harvest(sea, stocks, fleets, allotment.times, biomass)
         deterred = allotment.deterred or (last and last.deterred)
         if last and deterred and not values and _may_waver(last, harvest, sea):
-            even = at_break_even(allotted, outlook_of, offers, allotment, foreseen)
+            before_it = foreseen + (opening - biomass)
+            even = at_break_even(allotted, outlook_of, offers, allotment, before_it)
         times, earnings, binds, deterred, closings = even or allotment
         if even:
             harvest = try_harvest(sea, stocks, fleets, times, biomass)
@@ -133,7 +138,8 @@ def allocate_effort(
         exact = as_foreseen or (start and _agree(harvest.exploitable, foreseen))
         known = earnings if exact and not (stocks.demands or values) else None
         result = _sold(fleets, times, harvest, sea, stocks, office, known, closings)
-        result.opening, result.deterred, result.breaks_even = biomass, deterred, bool(even)
+        result.opening, result.deterred, result.breaks_even = opening, deterred, bool(even)
+        result.binds = binds
         if as_foreseen or not office.books:
             return result
         used = reduce(np.add, [step.used for step in result.fleet_steps] or [0 * amounts])
@@ -160,6 +166,22 @@ def allocate_effort(
         held_back = min(2e-5 * 2**attempt, 1)
         amounts = allowances.amounts * np.where(limits.usable < 1, 1 - held_back, 1)
     raise SolverError("the catch could not be kept within its quota")
+
+
+def at_midpoint(
+    fleets: Sequence[Fleet], sea: Ecosystem, stocks: Stocks, last: StepResult | None
+) -> Floats:
+    """The biomass halfway through the coming step, foreseen before its effort is allotted.
+
+    Fleets that were cut short in the `last` step are taken to fish as much again, and others to
+    fish as they plan. The error in that reaches the step's result only in the third order.
+    """
+    if last and (last.binds or last.deterred):
+        return sea.midpoint(sea.state, last.harvest.mortality, sea.present_conditions)
+    mortality, _, conditions = fishing_mortality(
+        sea, stocks, fleets, [fleet.desired_time() for fleet in fleets]
+    )
+    return sea.midpoint(sea.state, mortality, conditions)
 
 
 @kernel
@@ -204,15 +226,11 @@ def _weigh_their_days(fleets: Sequence[Fleet]) -> bool:
     return any(fleet.weighs_its_days for fleet in fleets)
 
 
-def has_own_advance(sea: Ecosystem) -> bool:
-    return type(sea).advance is not Ecosystem.advance
-
-
 def advance_ecosystem(sea: Ecosystem, stocks: Stocks, result: StepResult) -> StepResult:
     """Move the sea on. One with an `advance` of its own may give other than its trial did."""
     harvest = result.harvest
     sea.present_conditions = harvest.conditions
-    if not has_own_advance(sea):
+    if not sea.has_own_advance:
         sea.state = harvest.after
         return result
     biomass = sea.exploitable(sea.state).copy()

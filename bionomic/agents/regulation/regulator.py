@@ -75,10 +75,9 @@ class Regulator:
 
     def _follow(self, setup: Setup) -> None:
         self._setup, self._forecasts = setup, {}
-        steps = setup.sea.steps_per_year * setup.substep_count
         for policy in setup.policies:
             for stock in policy.projects if policy.in_force(self._year) else ():
-                if forecast := setup.baseline.forecast(stock, steps):
+                if forecast := setup.baseline.forecast(stock, setup):
                     self._forecasts[stock] = forecast
 
     def _look_ahead(self, year: int) -> None:

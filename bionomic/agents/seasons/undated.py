@@ -1,5 +1,6 @@
 """A year without a calendar: limits are spread evenly, and fleets invest after every step."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Protocol
 
@@ -8,12 +9,17 @@ from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.fleets.inertia import Inertia
 from bionomic.agents.rationing.clearing import QuotaDemand
 from bionomic.agents.recording.recorder import Recorder
-from bionomic.agents.regulation.fishing import StepResult, allocate_effort, has_own_advance
+from bionomic.agents.regulation.fishing import (
+    StepResult,
+    allocate_effort,
+    at_midpoint,
+)
 from bionomic.agents.regulation.investment import InvestmentPhase
 from bionomic.agents.regulation.lease import lease_prices
 from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.agents.regulation.thinning import at_the_quota
 from bionomic.agents.seasons.even_effort import EvenEffortAllowance
+from bionomic.agents.seasons.lay_up_timing import parts_for_lay_up
 from bionomic.agents.seasons.within_year import misjudgments
 from bionomic.agents.setup import Setup
 from bionomic.base.arrays import Floats
@@ -53,8 +59,25 @@ class UndatedYear:
         model, sea = self._model, self._model.sea
         if sea.steps_per_year == 1 or model.quota.limits.count or model.stocks.demands:
             return 1
-        plain = not (self._inertia or has_own_advance(sea))
+        plain = not (self._inertia or sea.has_own_advance)
         return sea.steps_per_year if plain and all(f.is_passive for f in model.fleets) else 1
+
+    def steps(self) -> Iterator[tuple[int, StepResult]]:
+        """Each step's number and fishing. It must be settled before the next is asked for."""
+        sea, stride = self._model.sea, self.stride
+        for step in range(sea.steps_per_year // stride):
+            result = self.fish(step, stride)
+            if sea.midpoint_rule and (parts := parts_for_lay_up(result, sea.state)) > 1:
+                yield from self._in_parts(step, parts)
+            else:
+                yield step, result
+
+    def _in_parts(self, step: int, parts: int) -> Iterator[tuple[int, StepResult]]:
+        model, sea = self._model, self._model.sea
+        model.sea = finer = sea.refined(parts)
+        for part in range(parts):  # vessels have been consulted on the first
+            yield step, self.fish(step, 1) if part else self._allocate(step, 1)
+        model.sea, sea.state, sea.present_conditions = sea, finer.state, finer.present_conditions
 
     def fish(self, step: int, stride: int) -> StepResult:
         """Fleets choose their zones, vessels with a `step` of their own decide, and limits cut."""
@@ -63,6 +86,10 @@ class UndatedYear:
             self._choose_grounds(self._inertia, model.fleets, model.last_step)
         for fleet in model.fleets:
             fleet.consult()
+        return self._allocate(step, stride)
+
+    def _allocate(self, step: int, stride: int) -> StepResult:
+        model = self._model
         fleets, sea, office, last = model.fleets, model.sea, model.quota, model.last_step
         if sea.has_ages and sea.steps_per_year > 1 and office.books:
             if step == 0:
@@ -112,6 +139,8 @@ class UndatedYear:
         biomass, players = sea.exploitable(sea.state), model.players_demand
         if sea.has_ages:  # this step's limit suits the fish that it met, and not next year's
             biomass, result = result.harvest.exploitable, replace(result, exploitable_share=None)
+        elif sea.midpoint_rule:
+            biomass = at_midpoint(model.fleets, sea, model.stocks, result)
         return lease_prices(investment, result, biomass, model.quota, players, avoiding)
 
     def _warn_of(self, prices: Floats, investment: InvestmentPhase) -> None:

@@ -16,6 +16,7 @@ from bionomic.scenarios.differences import TIE, Difference, by_regime
 from bionomic.scenarios.running import run_once
 from bionomic.scenarios.study import Study
 from bionomic.scenarios.summary import outcome
+from bionomic.scenarios.time_step import Steps, finest
 from bionomic.scenarios.workers import Pool, Progress, Workers
 
 MOST_REPLICATES = 20
@@ -88,7 +89,7 @@ class SensitivityAnalysis:
             raise InputError("none of the usual assumptions applies; name a key to scale")
         steps = {one: dict(_allowed(self.study, one)) for one in self.assumptions}
         self._factors = {one: list(allowed) for one, allowed in steps.items()}
-        self._steps = max(self.study.steps, *(n for one in steps.values() for n in one.values()))
+        self._steps = finest(self.study.steps, *(n for one in steps.values() for n in one.values()))
         self._warnings: list[str] = []
 
     def run(
@@ -225,7 +226,7 @@ def _gains(runs: Mapping[str, Floats]) -> Means:
     return {regime: Difference.of(own, first).mean for regime, own in runs.items()}
 
 
-def _measured(shared: tuple[Study, str, int], task: _Task) -> Floats:
+def _measured(shared: tuple[Study, str, Steps], task: _Task) -> Floats:
     """The measure in each replicate."""
     study, measure, steps = shared
     if task.keys:
@@ -262,7 +263,7 @@ def _named(study: Study, scale: Mapping[str, Sequence[float]]) -> Iterator[Assum
         yield Assumption(names.get((key,), key), (key,), low, high)
 
 
-def _allowed(study: Study, assumption: Assumption) -> Iterator[tuple[float, int]]:
+def _allowed(study: Study, assumption: Assumption) -> Iterator[tuple[float, Steps]]:
     """The factors that its keys accept, each with the steps a year that it needs."""
     for factor in dict.fromkeys([assumption.low, assumption.high, *FACTORS]):
         with suppress(InputError):

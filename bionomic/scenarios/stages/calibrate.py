@@ -41,7 +41,7 @@ class Today(NamedTuple):
         return self.start.setup
 
 
-def calibrate(document: Document, checker: Checker, steps: int | None = None) -> Today:
+def calibrate(document: Document, checker: Checker, steps: time_step.Steps | None = None) -> Today:
     """Match the rates at the start of year 0; or with `steps` a year, that year's totals."""
     sizes = _unit_sizes(document)
     document = changed(document, sizes)

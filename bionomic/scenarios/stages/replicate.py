@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bionomic.base.settings import parse
-from bionomic.scenarios import time_step
 from bionomic.scenarios.checking import Checker
 from bionomic.scenarios.keys import Document, changed, split
 from bionomic.scenarios.outline import Outline, Regime
 from bionomic.scenarios.stages import describe, what_if
 from bionomic.scenarios.stages.calibrate import Today, calibrate
+from bionomic.scenarios.time_step import Steps, common_steps, finest
 from bionomic.scenarios.timeline import Timeline
 
 
@@ -32,7 +32,7 @@ class Replicate:
         described: describe.Description,
         outline: Outline,
         checker: Checker,
-        steps: int | None,
+        steps: Steps | None,
     ) -> "Replicate":
         """Only the parts that its `values` change are read and parsed anew.
 
@@ -49,23 +49,21 @@ class Replicate:
             plain = changed(described.document, values)
         today = calibrate(plain, checker)
         if steps:
-            today = calibrate(
-                plain, checker, max(steps, time_step.common_steps([{0: today.setup}]))
-            )
+            today = calibrate(plain, checker, finest(steps, common_steps([{0: today.setup}])))
         return cls(number, today, outline, checker)
 
     def timeline(self, regime: str | None) -> Timeline:
         return what_if.course(self.today, self.outline, regime, self.checker).timeline
 
-    def steps_under(self, regime: str, timeline: Timeline) -> int:
+    def steps_under(self, regime: str, timeline: Timeline) -> Steps:
         """The steps a year that this draw needs. The scenario's own step has allowed for the
         policies, so regimes that differ in nothing else need not be judged one by one.
         """
         own = self.outline.regimes.get(regime, Regime())
-        if own.scale or own.events or own.set.keys() - {"substeps"}:
-            return time_step.common_steps([timeline])
+        if own.scale or own.events or own.set.keys() - {"substeps", "midpoint_steps"}:
+            return common_steps([timeline])
         return self._shared_steps
 
     @cached_property
-    def _shared_steps(self) -> int:
-        return time_step.common_steps([self.timeline(None)])
+    def _shared_steps(self) -> Steps:
+        return common_steps([self.timeline(None)])

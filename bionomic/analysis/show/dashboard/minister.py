@@ -23,7 +23,7 @@ from bionomic.scenarios.running import tables_of
 from bionomic.scenarios.stock_status import risks
 from bionomic.scenarios.study import Study
 from bionomic.scenarios.summary import discount_factors
-from bionomic.scenarios.time_step import with_steps
+from bionomic.scenarios.time_step import Steps, with_steps
 from bionomic.scenarios.timeline import in_force
 
 MINISTER, OPEN_ACCESS = "the minister", "no rules"
@@ -166,7 +166,7 @@ class MinisterGame:
         quota, tax = (policy.model_dump() for policy in coming.policies[-2:])
         if Decision(quota["limit"], tax["rate"]) != decision:
             raise InputError("the scenario's `scale` would change your quota or tax")
-        if self.decisions and coming.substep_count == self._run.coming.substep_count:
+        if self.decisions and coming.run_substeps == self._run.coming.run_substeps:
             self._run.follow(timeline)
         else:  # a run has one time step throughout
             self._run = _played(study, MINISTER, self.year)
@@ -237,7 +237,9 @@ def _with_monthly_step(study: Study) -> Study:
     """Or the step would depend on a student's taxes, and scores could not be compared."""
     if study.base.sea.unzoned.growth_rates is None:
         return study
-    substeps = with_steps(study.timeline(OPEN_ACCESS), _STEPS)[0].substeps
+    if study.base.midpoint_steps:
+        return study.changed({"midpoint_steps": max(study.base.midpoint_steps, _STEPS)})
+    substeps = with_steps(study.timeline(OPEN_ACCESS), Steps(_STEPS, None))[0].substeps
     return study.changed({"substeps": substeps}) if substeps else study
 
 

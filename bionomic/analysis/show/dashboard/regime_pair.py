@@ -160,7 +160,7 @@ class RegimePair:
         old, new = self.sides[index].coming, in_force(timeline, self.year)
         if (new.policies, new.fleets) == (old.policies, old.fleets):
             raise InputError("this scenario's own `set` or events overrule that change")
-        if new.substep_count != old.substep_count or not self.year:
+        if new.run_substeps != old.run_substeps or not self.year:
             self.sides = [self._replay(study, side.name) for side in self.sides]
             self.replayed |= self.year > 0
         else:

@@ -23,7 +23,7 @@ _TOLD = (
     *("format", "name", "description", "years", "first_year", "seed", "units", "record"),
     *("ecosystem", "space", "start", "stocks", "fleets", "policies", "regimes", "events"),
     *("replicates", "draws", "noise", "observation", "discount_rate", "substeps"),
-    *("scale", "history", "given_accounts", "dashboard", "calendar"),
+    *("scale", "history", "given_accounts", "dashboard", "calendar", "midpoint_steps"),
 )
 """Any other table of a scenario is listed as it stands."""
 

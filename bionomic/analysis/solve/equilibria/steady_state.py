@@ -76,7 +76,7 @@ def deterministic_model(
 
     timeline = {year: deterministic(one) for year, one in problem.timeline.items() if year <= last}
     needed = math.ceil(need_of(timeline.values()).steps / timeline[0].sea.steps_per_year)
-    update = {"substeps": max(timeline[0].substep_count, needed)}
+    update = {"substeps": max(timeline[0].substep_count, needed), "midpoint_steps": None}
     timeline = {year: setup.model_copy(update=update) for year, setup in timeline.items()}
     return FisheryModel(timeline, vessel_class=None)
 

@@ -15,6 +15,7 @@ from bionomic.base.table import Table
 from bionomic.scenarios.background import table_of
 from bionomic.scenarios.keys import Document, join
 from bionomic.scenarios.study import Study
+from bionomic.scenarios.time_step import YEARLY, Steps
 
 _MOST_REMARKS = 15
 
@@ -58,9 +59,9 @@ def scenario_of(name: str, history: History, fit: WebFit, money: FittedEconomics
         **(money.comparison or {"regimes": _regimes(fit, money.fleets)}),
     }
     if any("process" in stock.estimates for stock in fit.stocks.values()):
-        steps = 1
+        steps = YEARLY
         with suppress(BionomicError):  # which the run will report
-            steps = Study(document | {"noise": _noise(fit, {}, 1)}).steps
+            steps = Study(document | {"noise": _noise(fit, {}, YEARLY)}).steps
         document["noise"] = _noise(fit, draws, steps)
     document["history"] = history_table(history, fit)
     if money.given_accounts:
@@ -77,7 +78,7 @@ def _some(lead: str, texts: list[str]) -> list[str]:
     return [f"{lead} {text}." for text in texts]
 
 
-def _noise(fit: WebFit, draws: dict[str, Any], steps: int) -> dict[str, Any]:
+def _noise(fit: WebFit, draws: dict[str, Any], steps: Steps) -> dict[str, Any]:
     """The process error as `[noise]`, whose columns are added to `draws`.
 
     Noise multiplies the growth rate r, so in one step a CV of σ / r moves ln biomass by σ a year.
@@ -85,7 +86,9 @@ def _noise(fit: WebFit, draws: dict[str, Any], steps: int) -> dict[str, Any]:
     """
     stocks, cvs = {name: stock.estimates for name, stock in fit.stocks.items()}, {}
     for name, own in stocks.items():
-        moved_by_a_cv_of_1 = 2 * (1 - (1 - own["growth"].draws / 2 / steps) ** steps)
+        recovery, count = own["growth"].draws / 2, steps.in_a_run
+        left = 1 - recovery / count + steps.by_midpoints * (recovery / count) ** 2 / 2
+        moved_by_a_cv_of_1 = 2 * (1 - left**count)
         cvs[name] = own["process"].draws / moved_by_a_cv_of_1
     autocorrelation = np.mean([own["autocorrelation"].draws for own in stocks.values()], axis=0)
     draws |= {join("noise", "cv", name): cv.tolist() for name, cv in cvs.items()}

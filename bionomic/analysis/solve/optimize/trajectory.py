@@ -25,8 +25,8 @@ class Trajectory:
     """
 
     def __init__(self, setup: Setup, deployments: Sequence[Deployment], state: Floats) -> None:
-        fishery = setup.fishery()
-        self.sea, self._stocks, self.start = fishery.sea, fishery.stocks, state
+        self.sea, self._stocks = setup.at_step(setup.productive_sea()), setup.fishery().stocks
+        self.start = state
         self._average = self.sea.average_conditions
         self._fleets = [one.economics for one in deployments]
         self._mixes = [_mix(one.effort) for one in deployments]
