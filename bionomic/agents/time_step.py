@@ -31,7 +31,6 @@ _LOST_DAMPING = 0.4
 _CAPACITY_CHANGE = 0.04
 """The share by which a fleet may grow or shrink in a step of the midpoint rule."""
 LAY_UP_STEPS = 12
-_FEWEST_MIDPOINTS = 3
 _LOWEST_TENTH = -1.28  # of a standard normal
 _MOST_STEPS = 360
 _DEPLETIONS = np.geomspace(1, 0.02, 200)
@@ -51,7 +50,7 @@ class Need(NamedTuple):
 
     @property
     def midpoint_steps(self) -> int:
-        return min(max(math.ceil(self.by_midpoints), _FEWEST_MIDPOINTS), self.steps)
+        return min(max(math.ceil(self.by_midpoints), 2), self.steps)
 
     @property
     def steps(self) -> int:
@@ -204,7 +203,8 @@ def _of_profit(setup: Setup, economics: FleetEconomics, thinnest: Floats) -> Ite
             lost = 10 * math.sqrt(falling * rising) * fishing / max(growth * depletion, 1e-9)
             direct = 10 * max(falling, rising) / min(elasticity, 1) / _GROWTH - 1e-9
             cause, least = f"the entry and exit of {name!r}", max(direct, at_first / _ENTRY)
-            yield Need.of_the_sea(lost / _LOST_DAMPING, cause)
+            # The midpoint rule loses half as much damping in a step of the same length.
+            yield Need(lost / _LOST_DAMPING, cause, lost / _LOST_DAMPING)
             # Under either rule capacity moves only between steps, and so lags by half a step.
             yield Need(least, cause, max(3 * least, now / _CAPACITY_CHANGE))
         standing = earnings.table[m, FIXED] + earnings.table[m, CAPITAL]
