@@ -80,7 +80,7 @@ class FisheryModel(mesa.Model):
         measures = sea.measures(sea.state)
         rules = self.regulator.set_rules(self.setup, self.year, measures, sea.state, fleets)
         self._plan_year(rules)
-        self.recorder.open_year(self.year, sea, stocks, measures)
+        self.recorder.open_year(self.year, sea, stocks, measures, self.quota)
         for step, trial in self._year.steps():
             self.last_step = result = advance_ecosystem(self.sea, stocks, trial)
             self._book(result)

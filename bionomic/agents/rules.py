@@ -80,8 +80,9 @@ class QuotaKey(NamedTuple):
     @property
     def label(self) -> str:
         """Its stocks, as results name them."""
-        first, last, count = self.stocks[0], self.stocks[-1], len(self.stocks)
-        return " + ".join(self.stocks) if count <= 20 else f"{count} stocks, {first} to {last}"
+        if len(stocks := self.stocks) <= 20:
+            return " + ".join(stocks)
+        return f"{len(stocks)} stocks, {stocks[0]} to {stocks[-1]}"
 
 
 class FleetPart(NamedTuple):

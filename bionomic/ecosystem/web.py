@@ -14,18 +14,16 @@ from pydantic import Field, model_validator
 from bionomic.base import limits
 from bionomic.base.arrays import Bools, Floats
 from bionomic.base.errors import Fault, InputError, NoSteadyState
-from bionomic.base.jit import kernel
 from bionomic.base.settings import NonNegative, Settings
 from bionomic.base.table import Table
+from bionomic.ecosystem import web_step
 from bionomic.ecosystem.base import TOO_HEAVY, Ecosystem, EcosystemSettings
 from bionomic.ecosystem.conditions import Conditions, StateAndCatch
 from bionomic.ecosystem.forecast import SchaeferForecast, StepRule, StockForecast
+from bionomic.ecosystem.web_step import COMPETITION, PREDATION, SUPPORT, UNBOUNDED
 
 if TYPE_CHECKING:
     import networkx as nx
-
-_COMPETITION, _SUPPORT, _PREDATION = range(3)
-_UNBOUNDED = 1e100
 
 
 class WebSpecies(Settings):
@@ -79,15 +77,15 @@ class FoodWeb(Ecosystem):
         self.graph = graph
         self._growth = np.array([growth for _, growth in graph.nodes(data="growth")], dtype=float)
         self._links = np.zeros((3, size, size))
-        np.fill_diagonal(self._links[_COMPETITION], [b for _, b in graph.nodes(data="crowding")])
+        np.fill_diagonal(self._links[COMPETITION], [b for _, b in graph.nodes(data="crowding")])
         index = {name: i for i, name in enumerate(graph)}
         for source, sink, link in graph.edges(data=True):
             j, i = index[source], index[sink]
-            self._links[_COMPETITION, i, j] += link.get("harm", 0)
-            self._links[_SUPPORT, i, j] = link.get("support", 0)
-            self._links[_PREDATION, j, i] = link.get("predation", 0)
-        self._consumer: Bools = self._links[_SUPPORT].sum(axis=1) > 0
-        self._alone = np.abs(self._growth) / np.diag(self._links[_COMPETITION])
+            self._links[COMPETITION, i, j] += link.get("harm", 0)
+            self._links[SUPPORT, i, j] = link.get("support", 0)
+            self._links[PREDATION, j, i] = link.get("predation", 0)
+        self._consumer: Bools = self._links[SUPPORT].sum(axis=1) > 0
+        self._alone = np.abs(self._growth) / np.diag(self._links[COMPETITION])
         self._alone[self._alone == 0] = 1
         self._reference = self._alone
         # A small web finds its start sooner in plain Python than numba can load.
@@ -95,7 +93,7 @@ class FoodWeb(Ecosystem):
         self.state = self._start()
         self._fastest = np.abs(self._growth)
         for state in (self._reference, self.state):
-            crowding = self._links[_COMPETITION].diagonal() * state
+            crowding = self._links[COMPETITION].diagonal() * state
             self._fastest = np.maximum(self._fastest, crowding)
         self._compiled = True
 
@@ -130,8 +128,8 @@ class FoodWeb(Ecosystem):
         return self._run(state, mortality, conditions, self.dt, 1, halfway)
 
     def midpoint(self, state: Floats, mortality: Floats, conditions: Conditions) -> Floats:
-        halfway = self._run(state, mortality, conditions, self.dt / 2, 1)[0]
-        return np.maximum(halfway, state / 2)  # or a stock that collapses would stand still
+        """It is at least half of `state`, or else a stock that collapses would stand still."""
+        return self._run(state, mortality, conditions, self.dt / 2, 1, least=0.5)[0]
 
     def follow_dates(self, start: float) -> None:
         """Euler's step would make a derby of a few days 6% too short."""
@@ -151,7 +149,7 @@ class FoodWeb(Ecosystem):
     ) -> StateAndCatch:
         growth = self._growth * conditions.productivity
         after, catch = np.array(states, float, order="C"), np.zeros(states.shape)
-        step = _exponential_each if self.thins_within_step else _euler_each
+        step = web_step.exponential_each if self.thins_within_step else web_step.euler_each
         step(after, mortality, growth, self._links, habitat, self._consumer, self.dt, catch)
         return after, catch
 
@@ -159,7 +157,7 @@ class FoodWeb(Ecosystem):
         """A species with no link to any other is a Schaefer stock."""
         k = self.stocks.index(stock)
         growth = self._growth.item(k) * self.average_conditions.productivity.item(k)
-        crowding = self._links.item(_COMPETITION, k, k)
+        crowding = self._links.item(COMPETITION, k, k)
         links = np.count_nonzero(self._links[:, k]) + np.count_nonzero(self._links[:, :, k])
         if growth <= 0 or crowding <= 0 or links > 2:  # its own crowding is in both counts
             return None
@@ -175,26 +173,27 @@ class FoodWeb(Ecosystem):
     def rates(self, state: Floats, mortality: Floats, conditions: Conditions) -> Floats:
         """dx/dt."""
         growth = self._growth * conditions.productivity - mortality
-        fill = _natural_change if self._compiled else inspect.unwrap(_natural_change)
+        fill = web_step.natural_change
+        fill = fill if self._compiled else inspect.unwrap(fill)
         change = np.empty(len(state))
         fill(state, growth, self._links, conditions.habitat, self._consumer, change)
         return change
 
     def jacobian(self, state: Floats, mortality: Floats, conditions: Conditions) -> Floats:
         """The derivatives of `rates` by the state."""
-        competition = self._links[_COMPETITION].copy()
+        competition = self._links[COMPETITION].copy()
         competition.flat[:: len(state) + 1] /= conditions.habitat
-        food = self._links[_SUPPORT] @ state
+        food = self._links[SUPPORT] @ state
         ratio = np.divide(state, food, out=np.zeros(len(state)), where=food > 0)
-        jacobian = self._links[_SUPPORT] * (ratio**2)[:, None] - competition * state[:, None]
-        jacobian -= self._links[_PREDATION]
+        jacobian = self._links[SUPPORT] * (ratio**2)[:, None] - competition * state[:, None]
+        jacobian -= self._links[PREDATION]
         own = self._growth * conditions.productivity - mortality - competition @ state - 2 * ratio
         jacobian.flat[:: len(state) + 1] += own
         return jacobian
 
     def eigenvalues(self, state: Floats, mortality: Floats, conditions: Conditions) -> np.ndarray:
         # A lost species cannot come back while it has a predator, or has no prey.
-        held_down = (self._links[_PREDATION] @ state > 0) | self._starving(state)
+        held_down = (self._links[PREDATION] @ state > 0) | self._starving(state)
         free = (state > 0) | ~held_down
         jacobian = self.jacobian(state, mortality, conditions)[np.ix_(free, free)]
         return np.linalg.eigvals(jacobian).astype(complex)
@@ -226,7 +225,7 @@ class FoodWeb(Ecosystem):
                     circled = root
                 state = self._run(state, mortality, conditions, 0.1 / speed, steps)[0]
                 state[state < 1e-12 * self._alone] = 0
-                if not state.max() < _UNBOUNDED:
+                if not state.max() < UNBOUNDED:
                     raise NoSteadyState("the web grows without bound, so it has no steady state")
         if circled is None:
             raise NoSteadyState("the web does not settle, and no steady state was found")
@@ -280,14 +279,14 @@ class FoodWeb(Ecosystem):
                 state[alive] *= 1 + move
                 if np.abs(move).max(initial=0) < 1e-8:
                     return state
-            elif self._links[_PREDATION, alive[move.argmin()]] @ state > 0:
+            elif self._links[PREDATION, alive[move.argmin()]] @ state > 0:
                 return None  # only a run can tell whether predators finish it off
             else:
                 state[alive[move.argmin()]] = 0
         return None
 
     def _starving(self, state: Floats) -> Bools:
-        return self._consumer & (self._links[_SUPPORT] @ state <= 0)
+        return self._consumer & (self._links[SUPPORT] @ state <= 0)
 
     def _run(
         self,
@@ -297,118 +296,10 @@ class FoodWeb(Ecosystem):
         dt: float,
         steps: int,
         halfway: Floats | None = None,
+        least: float = 0.0,
     ) -> StateAndCatch:
-        size = len(state)
-        x, catch, change = np.array(state, float), np.empty(size), np.empty(size)
-        growth = self._growth * conditions.productivity
+        x, catch = np.array(state, float), np.empty(len(state))
+        at, growth = x if halfway is None else halfway, self._growth * conditions.productivity
         web = growth, self._links, conditions.habitat, self._consumer
-        _euler(x, x if halfway is None else halfway, mortality, *web, dt, steps, catch, change)
+        web_step.euler(x, at, mortality, *web, dt, steps, least, catch)
         return x, catch
-
-
-@kernel
-def _natural_change(
-    x: Floats, growth: Floats, links: Floats, habitat: Floats, consumer: Bools, change: Floats
-) -> None:
-    for i in range(len(x)):
-        if x[i] == 0:
-            change[i] = 0
-            continue
-        crowding = links[_COMPETITION, i, i] * x[i] * (1 / habitat[i] - 1)
-        food = eaten = 0.0
-        for j in range(len(x)):
-            crowding += links[_COMPETITION, i, j] * x[j]
-            food += links[_SUPPORT, i, j] * x[j]
-            eaten += links[_PREDATION, i, j] * x[j]
-        change[i] = x[i] * (growth[i] - crowding) - eaten
-        if consumer[i]:
-            change[i] -= x[i] * x[i] / food if food > 0 else np.inf
-
-
-@kernel
-def _euler(
-    x: Floats,
-    at: Floats,
-    fishing: Floats,
-    growth: Floats,
-    links: Floats,
-    habitat: Floats,
-    consumer: Bools,
-    dt: float,
-    steps: int,
-    catch: Floats,
-    change: Floats,
-) -> None:
-    """Move `x` on by the rates `at` itself or at a midpoint, and fill in the last step's catch.
-
-    It makes no arrays, so it compiles fast.
-    """
-    for _ in range(steps):
-        _natural_change(at, growth, links, habitat, consumer, change)
-        for i in range(len(x)):
-            grown = x[i] + dt * change[i]
-            there = max(0.0, min(x[i], grown))
-            wanted = fishing[i] * dt * at[i]
-            catch[i] = min(wanted, there)
-            x[i] = min(grown - wanted, _UNBOUNDED) if wanted < there else 0.0
-
-
-@kernel
-def _euler_each(
-    states: Floats,
-    fishing: Floats,
-    growth: Floats,
-    links: Floats,
-    habitat: Floats,
-    consumer: Bools,
-    dt: float,
-    catch: Floats,
-) -> None:
-    change = np.empty(len(growth))
-    for n in range(len(states)):
-        x = states[n]
-        _euler(x, x, fishing[n], growth, links, habitat[n], consumer, dt, 1, catch[n], change)
-
-
-@kernel
-def _exponential_each(
-    states: Floats,
-    fishing: Floats,
-    growth: Floats,
-    links: Floats,
-    habitat: Floats,
-    consumer: Bools,
-    dt: float,
-    catch: Floats,
-) -> None:
-    """Each species keeps its growth per head through the step, and fishing meets its mean."""
-    change = np.empty(len(growth))
-    for n in range(len(states)):
-        x = states[n]
-        _natural_change(x, growth, links, habitat[n], consumer, change)
-        for i in range(len(x)):
-            if x[i] > 0:
-                exponent = min((change[i] / x[i] - fishing[n, i]) * dt, 50.0)
-                met = x[i] * math.expm1(exponent) / exponent if exponent != 0 else x[i]
-                catch[n, i] = fishing[n, i] * dt * met
-                x[i] = min(x[i] * math.exp(exponent), _UNBOUNDED)
-
-
-@kernel
-def replay(starts: Floats, catches: Floats, growth: Floats, links: Floats) -> Floats:
-    """Biomass by web, species and year under known yearly catches, with one more year at the end.
-
-    `starts`, `growth` and `links` (A, c and d) have a row for each of many webs, as fitting needs.
-    """
-    size, years = catches.shape
-    biomass = np.zeros((len(starts), size, years + 1))
-    habitat, fishing, catch, change = np.ones(size), np.zeros(size), np.zeros(size), np.zeros(size)
-    for web in range(len(starts)):
-        x, own_growth, own_links = starts[web].copy(), growth[web], links[web]
-        consumer = own_links[_SUPPORT].sum(axis=1) > 0
-        for year in range(years + 1):
-            for i in range(size):
-                biomass[web, i, year] = x[i]
-                fishing[i] = catches[i, year] / x[i] if x[i] > 0 and year < years else 0.0
-            _euler(x, x, fishing, own_growth, own_links, habitat, consumer, 1.0, 1, catch, change)
-    return biomass

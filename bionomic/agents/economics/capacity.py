@@ -63,9 +63,12 @@ class CapacityRows:
 
     def __init__(self, cells: Floats, count: int | None = None, first: int = 0) -> None:
         """`cells` has a line for each of `FIELDS`, of which the first `count` places are in use."""
-        self.cells, self.first = cells, first
-        self.count = cells.shape[1] if count is None else count
-        self.metier: Ints = cells[METIER, : self.count].view(np.int64)
+        self.first = first
+        self.resize(cells, cells.shape[1] if count is None else count)
+
+    def resize(self, cells: Floats, count: int) -> None:
+        self.cells, self.count = cells, count
+        self.metier: Ints = cells[METIER, :count].view(np.int64)
         """With the potential entrants. Kernels also take their count from it."""
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -113,6 +116,7 @@ class CapacityTable:
 
     def __init__(self) -> None:
         self.rows = CapacityRows.blank(0)
+        """Always the same object."""
         self.issued = 0
         """How many rows there have ever been. A row's `number` is never used again."""
         self.version = 0
@@ -124,7 +128,8 @@ class CapacityTable:
         if rows.first != metiers:
             entrants = CapacityRows.average(0, metiers)
             units = rows.cells[:, rows.first : rows.count]
-            self.rows = CapacityRows(np.hstack([entrants.cells, units]), first=metiers)
+            rows.resize(np.hstack([entrants.cells, units]), metiers + len(rows))
+            rows.first = metiers
 
     def add(self, metier: Ints, capacity: float | Floats) -> CapacityRows:
         """Append average units that want to fish full time, and return them."""
@@ -150,7 +155,7 @@ class CapacityTable:
         return removed
 
     def _resize(self, cells: Floats, count: int) -> None:
-        self.rows = CapacityRows(cells, count, self.rows.first)
+        self.rows.resize(cells, count)
         self.version += 1
 
 

@@ -37,7 +37,7 @@ class FleetAccounting(mesa.Agent):
         super().__init__(model)
         self.name = name
         self.set_economics(model.setup.economics(name, terms))
-        self.table = CapacityTable()
+        self.start_table()
         self._ashore: list[CapacityRows] = []
         self.totals, self.activity = np.zeros(len(TOTALS)), (0.0,) * len(ACTIVITY)
         """The `TOTALS` and the `ACTIVITY` of the last full year."""
@@ -64,9 +64,10 @@ class FleetAccounting(mesa.Agent):
         self._weighs_revenue = self.invests and settings.behavior.weighs_revenue
         self.wear, self._idles_for_free = settings.wear, economics.idles_for_free
 
-    @property
-    def rows(self) -> CapacityRows:
-        return self.table.rows
+    def start_table(self) -> None:
+        """With no units."""
+        self.table = CapacityTable()
+        self.rows = self.table.rows
 
     @property
     def settings(self) -> FleetSettings:
@@ -205,7 +206,11 @@ class FleetAccounting(mesa.Agent):
     @property
     def metier_effort(self) -> Floats:
         """This year's effort on each métier."""
-        return self._steps.effort(len(self.economics.metiers.target))
+        return (
+            self._steps.effort
+            if len(self._steps.effort)
+            else np.zeros(len(self.economics.metiers.target))
+        )
 
     def open_books(self) -> None:
         self._last_steps, self._steps = self._steps, StepTotals(self._shape)

@@ -150,8 +150,6 @@ def apportion(entering: Floats, count: int) -> Ints:
 
 def lowest(profit: Floats, count: int) -> Ints:
     """Which `count` stand lowest. Of equals, the first."""
-    most, _ = kernels.cut_off(profit.copy(), count - 0.5)
-    (chosen,) = (profit <= most).nonzero()
-    if len(chosen) > count:
-        return chosen[np.argsort(profit[chosen] == most, kind="stable")[:count]]
+    chosen = np.arange(count)
+    kernels.lowest(profit, kernels.cut_off(profit.copy(), count - 0.5)[0], chosen)
     return chosen

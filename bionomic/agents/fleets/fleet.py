@@ -5,7 +5,6 @@ import numpy as np
 from bionomic.agents.behaviors.checked import checked_growth, is_built_in
 from bionomic.agents.economics import earnings as money
 from bionomic.agents.economics import welfare
-from bionomic.agents.economics.capacity import CapacityTable
 from bionomic.agents.economics.fleet_settings import FleetSettings
 from bionomic.agents.economics.metiers import Metiers
 from bionomic.agents.economics.steady import Deployment
@@ -79,7 +78,7 @@ class Fleet(LegacyMethods):
         """At the start of a year, put exactly this capacity on these métiers."""
         self.economics, before = self.economics._replace(metiers=metiers), self.count
         if len(capacity) != len(self.rows):
-            self.table = CapacityTable()
+            self.start_table()
             self.table.add(np.arange(len(capacity)), capacity)
         self.rows["capacity"] = capacity
         self.entries += max(self.count - before, 0)

@@ -4,7 +4,7 @@ import numpy as np
 
 from bionomic.agents.economics import capacity as at
 from bionomic.agents.economics.capacity import ACCOUNTS, profit_of
-from bionomic.agents.economics.earnings import FIXED, INCOME, full_cost, margin
+from bionomic.agents.economics.earnings import FISHED, FIXED, INCOME, full_cost, margin
 from bionomic.base.arrays import Bools, Floats, Ints
 from bionomic.base.jit import kernel
 
@@ -54,6 +54,16 @@ def cut_off(profit: Floats, count: float) -> tuple[float, float]:
             kept += side * value < side * pivot
         size = kept
     return np.inf, 1.0
+
+
+@kernel
+def lowest(profit: Floats, most: float, chosen: Ints) -> None:
+    """Fill in those below the `cut_off` `most`, and then the first that are just at it."""
+    found = 0
+    for tied in (False, True):
+        for i in range(len(profit)):
+            if found < len(chosen) and (profit[i] == most if tied else profit[i] < most):
+                chosen[found], found = i, found + 1
 
 
 @kernel
@@ -162,9 +172,24 @@ def gains(
 
 
 @kernel
-def add_catch(mortality: Floats, exploitable: Floats, dt: float, caught: Floats) -> None:
+def add_step(
+    mortality: Floats,
+    exploitable: Floats,
+    booked_by_stock: Floats,
+    booked_by_metier: Floats,
+    dt: float,
+    caught: Floats,
+    by_stock: Floats,
+    effort: Floats,
+) -> None:
+    """Add a step's catch and `Booking` to the last three, which are those of `StepTotals`."""
     for c in range(len(caught)):
         caught[c] += mortality[c] * exploitable[c] * dt
+    for row in range(len(by_stock)):
+        for k in range(by_stock.shape[1]):
+            by_stock[row, k] += booked_by_stock[row, k]
+    for m in range(min(len(effort), booked_by_metier.shape[1])):
+        effort[m] += booked_by_metier[FISHED, m] * dt
 
 
 @kernel

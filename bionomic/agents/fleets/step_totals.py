@@ -2,28 +2,34 @@
 
 import numpy as np
 
-from bionomic.agents.economics.earnings import FISHED, Booking
+from bionomic.agents.economics.earnings import Booking
 from bionomic.agents.fleets import kernels
 from bionomic.base.arrays import Floats
+
+_NONE = np.zeros(0)
 
 
 class StepTotals:
     def __init__(self, shape: tuple[int, int]) -> None:
         """`shape` has the numbers of components and of stocks."""
-        self._steps: list[tuple[Booking, float]] = []
         self.caught = np.zeros(shape[0])
         """Of each component."""
         self.by_stock = np.zeros((2, shape[1]))
         """Rows of sales and discards."""
+        self.effort = _NONE
+        """On each métier, once a step has been added."""
+        self._first = self._busiest = self._capacity = self._effort = 0.0
 
     def add(self, booking: Booking, mortality: Floats, exploitable: Floats, dt: float) -> None:
-        self._steps.append((booking, dt))
-        self.by_stock += booking.by_stock
-        kernels.add_catch(mortality, exploitable, dt, self.caught)
-
-    def effort(self, metiers: int) -> Floats:
-        """On each métier."""
-        return sum((step.by_metier[FISHED] * dt for step, dt in self._steps), np.zeros(metiers))
+        if self.effort is _NONE:  # Nash players choose their métiers after the books have opened
+            self.effort, self._first = np.zeros(booking.by_metier.shape[1]), booking.capacity
+        step = mortality, exploitable, booking.by_stock, booking.by_metier
+        kernels.add_step(*step, dt, self.caught, self.by_stock, self.effort)
+        self._capacity += booking.capacity * dt
+        if booking.effort > 0:
+            self._first = self._first or booking.capacity
+            self._busiest = max(self._busiest, booking.active / booking.capacity)
+            self._effort += booking.effort * dt
 
     def activity(self) -> tuple[float, float]:
         """The capacity that fished, and the effort that it made.
@@ -31,11 +37,5 @@ class StepTotals:
         Both are scaled to the fleet's size at the start of the year, so that they can stand beside
         its count of vessels. The capacity that fished is that of the year's busiest step.
         """
-        first = busiest = capacity = effort = 0.0
-        for step, dt in self._steps:
-            capacity += step.capacity * dt
-            if step.effort > 0:
-                first = first or self._steps[0][0].capacity or step.capacity
-                busiest = max(busiest, step.active / step.capacity)
-                effort += step.effort * dt
-        return first * busiest, effort and first * effort / capacity
+        first, effort = self._first, self._effort
+        return first * self._busiest, effort and first * effort / self._capacity

@@ -17,7 +17,7 @@ from bionomic.agents.recording.vessel_log import VesselLog
 from bionomic.agents.recording.vessel_sample import VesselSample
 from bionomic.agents.recording.year_log import YearLog
 from bionomic.agents.recording.zone_log import ZoneLog
-from bionomic.agents.regulation.chokes import FleetQuota, fleet_quota_table
+from bionomic.agents.regulation.chokes import UseByFleet, fleet_quota_table
 from bionomic.agents.regulation.fishing import StepResult
 from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.agents.setup import AUTO_ROWS, Setup
@@ -49,15 +49,15 @@ class Recorder:
         vessels = sum(fleet.count for fleet in self._vessel_fleets)
         rows = int(1.1 * vessels * max(setup.years - self._vessels_from, 0))
         self._vessels = VesselLog(rows, sea.mass is not None, bool(setup.registers))
-        self._ages = AgeLog(setup, sea, first_year("sizes")) if sea.has_ages else None
-        self._sizes: SizeLog | None = self._ages
-        if sea.mass is not None and not self._ages:
-            self._sizes = SizeLog(setup, sea, first_year("sizes"))
+        self._sizes: SizeLog | None = None
+        if sea.mass is not None:
+            self._sizes = (AgeLog if sea.has_ages else SizeLog)(setup, sea, first_year("sizes"))
         self.zones = ZoneLog(sea.zoned, fleets, first_year("zones")) if sea.zoned else None
         names = [fleet.name for fleet in fleets]
-        self.years = YearLog(sea.unzoned, names, self._sizes, setup.years)
+        self.years = YearLog(sea.unzoned, names, self._sizes)
         self._catches = CatchLog(sea, names) if names and len(sea.stocks) > 1 else None
-        self._fleet_quota: list[FleetQuota] = []
+        self._fleet_quota: list[tuple[int, UseByFleet]] = []
+        self._nothing = np.zeros(len(sea.stocks))
         self._users_sea = sea.unzoned.has_users_step
         self._fragile = sea.growth_rates is not None and not (sea.guarded or setup.calendar)
         self.seasons = SeasonLog(sea, setup.calendar.first_month) if setup.calendar else None
@@ -75,13 +75,15 @@ class Recorder:
         """Add a warning to the run's results. One that recurs keeps its first year."""
         self.warnings.setdefault(text, self._year if year is None else year)
 
-    def open_year(self, year: int, sea: Ecosystem, stocks: Stocks, measures: Floats) -> None:
+    def open_year(
+        self, year: int, sea: Ecosystem, stocks: Stocks, measures: Floats, quota: QuotaOffice
+    ) -> None:
         self._year, self._measures = year, measures
-        self._value = stocks.nonmarket_value(measures[0]) if stocks.valued else 0.0
-        self._catch: Any = 0.0
-        self._surplus: Any = 0.0
+        self._value = stocks.nonmarket_value(measures[0]) if stocks.valued else self._nothing
+        self._catch: Any = None
+        self._surplus = self._nothing
         self._counts = [fleet.count for fleet in self._fleets]
-        self._ashore = _shares_ashore(self._fleets)
+        self._ashore = _shares_ashore(self._fleets, quota)
         if self._sizes:
             self._sizes.open_year(sea)
         if self.zones:
@@ -91,18 +93,20 @@ class Recorder:
 
     def note_step(self, result: StepResult, sea: Ecosystem, stocks: Stocks) -> None:
         """After the fleets have landed."""
-        self._catch = self._catch + result.harvest.catch
+        catch = result.harvest.catch
+        self._catch = catch if self._catch is None else self._catch + catch
         if self._users_sea:
-            self._watch_users_sea(sea, result.harvest.catch)
+            self._watch_users_sea(sea, catch)
         if self.zones:
             self.zones.note_step(sea.dt)
         if stocks.demands and self._fleets:
             booked = sum(f.last_booking.by_stock for f in self._fleets if f.last_booking)
-            landings = (sea.by_stock(result.harvest.catch) - booked[DISCARDS]) / sea.dt  # type: ignore
+            landings = (sea.by_stock(catch) - booked[DISCARDS]) / sea.dt  # type: ignore
             if result.surplus is None:
-                self._surplus += stocks.consumer_surplus(landings, booked[SALES])  # type: ignore
+                surplus = stocks.consumer_surplus(landings, booked[SALES])  # type: ignore
             else:
-                self._surplus += result.surplus * booked[SALES]  # type: ignore
+                surplus = result.surplus * booked[SALES]  # type: ignore
+            self._surplus = self._surplus + surplus
         if self._fragile and max(result.harvest.mortality.tolist()) * sea.dt >= TOO_HEAVY:
             self.warn(
                 f"fishing took over {TOO_HEAVY:.0%} of a stock in one step, so its collapse may "
@@ -135,17 +139,8 @@ class Recorder:
     def close_year(self, observed: list[float], quota: QuotaOffice) -> None:
         """Keep what the fleets' books say of the year, beside the `observed` biomass."""
         year, fleets, catch = self._year, self._fleets, self._sea.over_zones(self._catch)
-        booked = fleets[0].by_stock if fleets else np.zeros(self._measures.shape)
-        for fleet in fleets[1:]:
-            booked = booked + fleet.by_stock
         by_stock = self._sea.unzoned.by_stock(catch)
-        biomass, spawning = self._measures[0], self._measures[1]
-        if self._ages:
-            spawning, fbar = self._ages.spawners_and_fbar()
-            self.years.fbar.append(fbar)
-        self.years.stocks.append(
-            biomass, spawning, by_stock, booked[SALES], booked[DISCARDS], self._value, self._surplus
-        )
+        self.years.stocks.append((self._measures, by_stock, self._value, self._surplus))
         if self._sizes:
             self._sizes.close_year(year, catch)
         if self.zones:
@@ -167,7 +162,8 @@ class Recorder:
                 self._sizes.note(year, fleet)
         self.years.note_quota(year, quota, observed, self._ashore)
         if quota.by_fleet:
-            self._fleet_quota += quota.by_fleet.rows(year)
+            quota.by_fleet.close()
+            self._fleet_quota.append((year, quota.by_fleet))
 
     def _watch_vessel_rows(self) -> None:
         """A fleet that grows takes its record beyond what was foreseen."""
@@ -214,10 +210,10 @@ class Recorder:
         return tables
 
 
-def _shares_ashore(fleets: Sequence[Fleet]) -> list[float]:
-    """For each quota, the part of its owners' shares whose holders have left."""
+def _shares_ashore(fleets: Sequence[Fleet], quota: QuotaOffice) -> list[float]:
+    """For each quota, if any is traded, the part of its owners' shares whose holders have left."""
     parts = []
-    for book in fleets[0].model.quota.books if fleets else ():
+    for book in quota.books if len(quota.limits.traded) else ():
         part = 0.0
         for fleet in fleets:
             if share := book.fleet_shares.get(fleet.name):

@@ -6,7 +6,7 @@ import numpy as np
 
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.setup import Setup
-from bionomic.base.arrays import Columns, Floats
+from bionomic.base.arrays import Columns, Floats, Ints
 from bionomic.base.block import ColumnBuffer, Labels
 from bionomic.base.jit import kernel
 from bionomic.ecosystem.base import Ecosystem
@@ -21,14 +21,13 @@ class SizeLog:
     _table = "sizes"
 
     def __init__(self, setup: Setup, sea: Ecosystem, first: float) -> None:
-        self._sea, self._first = sea, first
+        self._sea, self._first, self._bounds = sea, first, sea.unzoned.bounds
         mass = sea.unzoned.mass
         assert mass is not None
         self._mass = mass
         self._per_fish = np.nan_to_num([1 / mass, np.log(mass) / mass])  # NaN has no size
         self._is_large = (mass >= setup.record.large_fish).astype(float)
-        self.large_biomass: list[Floats] = []
-        """By year and stock."""
+        self._large_biomass: list[Floats] = []
         self.mean_target: list[float] = []
         """In ln grams, by year and fleet."""
         self.mean_size: list[float] = []
@@ -38,7 +37,13 @@ class SizeLog:
 
     def open_year(self, sea: Ecosystem) -> None:
         self._biomass = sea.over_zones(sea.biomass(sea.state)).copy()
-        self.large_biomass.append(sea.unzoned.by_stock(self._biomass * self._is_large))
+        self._large_biomass.append(self._weighted(self._biomass, self._is_large))
+
+    def _weighted(self, values: Floats, weights: Floats) -> Floats:
+        """Their sum for each stock."""
+        sums = np.empty(len(self._bounds) - 1)
+        _weighted_sums(values, weights, self._bounds, sums)
+        return sums
 
     def close_year(self, year: int, catch: Floats) -> None:
         if year >= self._first:
@@ -54,6 +59,10 @@ class SizeLog:
             if aims < len(targets):  # a fleet's other gears may have no target
                 targets, effort = targets[aimed := ~np.isnan(targets)], effort[aimed]
             self._targeted.append((year, fleet.name, targets, effort))
+
+    def stock_columns(self) -> Columns:
+        """What it adds to the table of stocks."""
+        return {"large_biomass": np.concatenate(self._large_biomass)}
 
     def tables(self) -> dict[str, Columns]:
         tables = {self._table: self._sizes()} if self._buffer.rows else {}
@@ -90,24 +99,30 @@ class AgeLog(SizeLog):
         super().__init__(setup, sea, first)
         self._numbers: list[Floats] = []
         self._mortality: list[Floats] = []
+        self._spawners: list[Floats] = []
+        self._fbar: list[Floats] = []
 
     def open_year(self, sea: Ecosystem) -> None:
         super().open_year(sea)
-        assert sea.has_ages
         self._local = cast("AgeStructuredSea", sea.unzoned)
         self._running, self._opening = sea, sea.state
 
-    def spawners_and_fbar(self) -> tuple[Floats, Floats]:
-        """By stock, once the year has ended, since spawners depend on the whole year's F."""
-        local, state = self._local, self._running.unzoned_state(self._running.state)
-        self._fishing = local.year_mortality(state)
-        return local.past_spawners(state), local.by_stock(self._fishing * local.fbar_weights)
-
     def close_year(self, year: int, catch: Floats) -> None:
+        """Spawners are known only now, since they depend on the whole year's F."""
         super().close_year(year, catch)
+        local, state = self._local, self._running.unzoned_state(self._running.state)
+        mortality = local.year_mortality(state)
+        self._spawners.append(local.past_spawners(state))
+        self._fbar.append(self._weighted(mortality, local.fbar_weights))
         if year >= self._first:
-            self._numbers.append(self._local.numbers(self._running.unzoned_state(self._opening)))
-            self._mortality.append(self._fishing)
+            self._numbers.append(local.numbers(self._running.unzoned_state(self._opening)))
+            self._mortality.append(mortality)
+
+    def stock_columns(self) -> Columns:
+        own = {"spawning_biomass": self._spawners, "fbar": self._fbar}
+        return {
+            name: np.concatenate(years) for name, years in own.items()
+        } | super().stock_columns()
 
     def _sizes(self) -> dict[str, Any]:
         """Stocks without ages are left out."""
@@ -127,6 +142,15 @@ class AgeLog(SizeLog):
         }
         aged = np.tile(~np.isnan(sea.ages), years)
         return {name: column[aged] for name, column in table.items()}
+
+
+@kernel
+def _weighted_sums(values: Floats, weights: Floats, bounds: Ints, sums: Floats) -> None:
+    for k in range(len(sums)):
+        total = 0.0
+        for c in range(bounds[k], bounds[k + 1]):
+            total += values[c] * weights[c]
+        sums[k] = total
 
 
 @kernel

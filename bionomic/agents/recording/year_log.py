@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bionomic.agents.economics.capacity import ACCOUNTS
+from bionomic.agents.economics.earnings import DISCARDS, SALES
 from bionomic.agents.economics.fleet_settings import FleetSettings
 from bionomic.agents.economics.welfare import rent
 from bionomic.agents.fleets.books import ACTIVITY, TOTALS
@@ -15,10 +16,8 @@ from bionomic.agents.recording.size_log import SizeLog
 from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.agents.rules import QuotaKey
 from bionomic.base.arrays import Columns, Floats
-from bionomic.base.block import ColumnBuffer
 from bionomic.ecosystem.base import Ecosystem
 
-_STOCK = ("biomass", "spawning", "catch", "sales", "discards", "value", "surplus")
 _FLEET = (*TOTALS, *ACTIVITY, "vessels", "size", "discount_rate")
 _SETTINGS = ("usable_days", "todays_days", "crew", "vessel_price", "resale", "wear")
 _QUOTA = (
@@ -39,14 +38,11 @@ _FLEET_ORDER = (
 class YearLog:
     """Keeps raw numbers during the run, and leaves all arithmetic on them to `tables`."""
 
-    def __init__(
-        self, sea: Ecosystem, fleets: Sequence[str], sizes: SizeLog | None, years: int
-    ) -> None:
+    def __init__(self, sea: Ecosystem, fleets: Sequence[str], sizes: SizeLog | None) -> None:
         self._sea, self._names, self._sizes = sea, fleets, sizes
-        self.stocks = ColumnBuffer(len(_STOCK), years * len(sea.stocks))
-        """Each year's values by stock, in the order of `_STOCK`."""
-        self.fbar: list[Floats] = []
-        """By year and stock, on a sea with ages."""
+        self.stocks: list[tuple[Floats, Floats, Floats, Floats]] = []
+        """Each year's `measures`, catch, non-market value and consumer surplus, by stock."""
+        self._booked: list[Floats] = []
         self._fleets = array("d")
         self._settings: list[FleetSettings] = []
         self.quota_keys: list[QuotaKey] = []
@@ -55,11 +51,12 @@ class YearLog:
         self._observed, self._quota = array("d"), array("d")
 
     def __len__(self) -> int:
-        return self.stocks.rows // len(self._sea.stocks)
+        return len(self.stocks)
 
     def note_fleet(self, fleet: Fleet, vessels: float) -> None:
         """Once its books are closed. It had these `vessels` at the start of the year."""
         self._settings.append(fleet.economics.settings)
+        self._booked.append(fleet.by_stock)
         further = (*fleet.activity, vessels, fleet.economics.size, fleet.model.setup.discount_rate)
         self._fleets.fromlist([*fleet.totals.tolist(), *further])
 
@@ -79,16 +76,23 @@ class YearLog:
             self._quota.fromlist([book.gini(), held_ashore])
 
     def tables(self) -> dict[str, Columns]:
-        biomass, spawning, catch, sales, discards, value, surplus = self.stocks.filled
+        measures, catch, value, surplus = (
+            np.concatenate(one, -1) for one in zip(*self.stocks, strict=True)
+        )
+        shape = len(self), len(self._names), 2, len(self._sea.stocks)
+        booked = np.array(self._booked).reshape(shape).sum(axis=1)
+        (biomass, spawning), sales, discards = (
+            measures,
+            booked[:, SALES].ravel(),
+            booked[:, DISCARDS].ravel(),
+        )
         index = self._index("stock", self._sea.stocks)
         stocks = index | {"biomass": biomass, "catch": catch}
         stocks |= {"discards": discards, "nonmarket_value": value}
         if self._sea.maturity is not None:
             stocks["spawning_biomass"] = spawning
-        if self.fbar:
-            stocks["fbar"] = np.concatenate(self.fbar)
         if self._sizes:
-            stocks["large_biomass"] = np.ravel(self._sizes.large_biomass)
+            stocks |= self._sizes.stock_columns()
         landings = landed(catch, discards)
         prices = index | {"landings": landings, "sales": sales}
         prices |= {"price": _ratio(sales, landings), "consumer_surplus": surplus}

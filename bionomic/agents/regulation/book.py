@@ -4,15 +4,17 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from bionomic.agents.economics.capacity import CAPACITY
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.regulation import individual
 from bionomic.agents.rules import CatchLimit, FleetPart
 from bionomic.base.arrays import Floats, Ints
+from bionomic.base.jit import kernel
 
 _LEAST = 1e-3
 """Under individual quota, no claim is less than this share of the catch that it plans. A vessel
 that lay in port last year could otherwise never fish again, however large the limit."""
-_NONE, _NO_REGISTER = np.zeros(1), np.zeros(0)
+_NONE, _EMPTY = np.zeros(1), np.zeros(0)
 
 
 def look_up(by_number: Floats, numbers: Ints) -> Floats:
@@ -43,7 +45,8 @@ class QuotaBook:
         self.allowed = 0.0
         """What may be used this year."""
         self.used = self.paid = self._price_over_time = 0.0
-        self._used_by: dict[str, list[tuple[Ints, Floats]]] = {}
+        self._used_by: dict[str, Floats] = {}
+        """This year's use by fleet and vessel number; NaN for one that was not there."""
 
     def close_year(self, limit: CatchLimit) -> None:
         """What is left of the year's `limit` is banked as far as it may be; a debt is carried."""
@@ -107,7 +110,7 @@ class QuotaBook:
         """
         rows, name, stated = fleet.rows, fleet.name, fleet.stated_shares()
         numbers, shares = rows["number"], np.zeros(fleet.table.issued + 1)
-        stated = _NO_REGISTER if stated is None else stated
+        stated = _EMPTY if stated is None else stated
         total, before = float(self.fleet_shares.get(name, 0)), self.shares.get(name, _NONE)
         individual.reissue(rows.cells, rows.metier, numbers, use, q, stated, total, before, shares)
         self.shares[name] = shares
@@ -123,26 +126,43 @@ class QuotaBook:
         """The year's lease price: what a tonne paid, or the mean over time if none was used."""
         return self.paid / self.used if self.used > 0 else self._price_over_time
 
-    def note_use(self, fleet: Fleet, amounts: Floats) -> None:
-        """What each of a fleet's vessels used in a step."""
-        steps = self._used_by.setdefault(fleet.name, [])
-        steps.append((fleet.rows["number"].copy(), amounts))
+    def note_use(self, fleet: Fleet, counted: Floats, q: int, dt: float) -> None:
+        """What a fleet's vessels used in a step. Row `q` of `counted` has their yearly rates."""
+        used, issued = self._used_by.get(fleet.name, _EMPTY), fleet.table.issued
+        if len(used) < issued:
+            before, used = used, np.empty(issued + issued // 8)
+            used.fill(np.nan)
+            used[: len(before)], self._used_by[fleet.name] = before, used
+        rows = fleet.rows
+        _add_use(rows.cells, rows["number"], counted, q, dt, used)
 
     def gini(self) -> float:
         """The concentration of this year's use among vessels; NaN where there are none."""
         if not self._used_by:
             return np.nan
-        used = np.concatenate([_by_vessel(steps) for steps in self._used_by.values()])
-        if not (total := used.sum()) > 0:
-            return np.nan
+        used = np.concatenate([*self._used_by.values()])
         fished = used[used > 0]  # many zeros would only slow the sort
         fished.sort()
-        weight = np.arange(len(used) - 2.0 * len(fished) + 1, len(used), 2)  # 2·rank − n − 1
-        return max(0.0, float(weight.dot(fished) / (len(used) * total)))
+        return _gini(fished, used)
 
 
-def _by_vessel(steps: list[tuple[Ints, Floats]]) -> Floats:
-    if len(steps) == 1:
-        return steps[0][1]
-    numbers, amounts = map(np.concatenate, zip(*steps, strict=True))
-    return np.bincount(numbers, amounts)[np.bincount(numbers) > 0]
+@kernel
+def _add_use(
+    cells: Floats, numbers: Ints, counted: Floats, q: int, dt: float, used: Floats
+) -> None:
+    first = counted.shape[1] - len(numbers)
+    for i, number in enumerate(numbers):
+        before = 0.0 if np.isnan(used[number]) else used[number]
+        used[number] = before + counted[q, first + i] * cells[CAPACITY, first + i] * dt
+
+
+@kernel
+def _gini(fished: Floats, used: Floats) -> float:
+    """`fished` has the entries of `used` that are above 0, in rising order."""
+    count, total, weighted = 0, 0.0, 0.0
+    for amount in used:
+        count += not np.isnan(amount)
+    for place, amount in enumerate(fished):
+        rank = count - len(fished) + place + 1
+        total, weighted = total + amount, weighted + (2 * rank - count - 1) * amount
+    return max(weighted / (count * total), 0.0) if total > 0 else np.nan

@@ -1,11 +1,13 @@
 """What each fleet used and wanted of each quota in a year, and which one stopped it."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
 from bionomic.agents.economics import capacity as at
+from bionomic.agents.economics.capacity import run_end
+from bionomic.agents.economics.earnings import use_of
 from bionomic.agents.fleets.harvest import FleetStep
 from bionomic.agents.rationing.limits import Limits
 from bionomic.agents.regulation.book import QuotaBook
@@ -16,73 +18,74 @@ _FULL = 0.98
 """A limit counts as reached at this share, since plans err and vessels' own shares differ."""
 
 
-class FleetQuota(NamedTuple):
-    """A row of the table `fleet_quota`."""
-
-    year: int
-    fleet: str
-    stock: str
-    allowed: float
-    """The fleet's own part, or what it holds of a tradable limit; NaN in a common derby."""
-    used: float
-    wanted: float
-    """What its planned effort would have used, at this year's catch rates."""
-    choke: int
-
-
-def fleet_quota_table(rows: Sequence[FleetQuota]) -> Columns:
-    columns = zip(FleetQuota._fields, zip(*rows, strict=True), strict=True)
-    return {name: np.array(own, object if type(own[0]) is str else None) for name, own in columns}
-
-
 class UseByFleet:
-    """One year's. Amounts are by limit."""
+    """One year's. Its arrays have a row for each fleet, and a column for each catch limit."""
 
     def __init__(self, limits: Limits, books: Sequence[QuotaBook]) -> None:
-        self._limits, self._books = limits, books
-        self._used: dict[str, Floats] = {}
-        self._wanted: dict[str, Floats] = {}
-        self._stopped: set[str] = set()
-        """The fleets that fished less than they planned."""
+        self.limits, self._books = limits, books
+        self.used, self.wanted = np.zeros((2, len(limits.covers), len(books)))
+        """The latter is what planned effort would have used, at this year's catch rates."""
+        self.stopped = [False] * len(limits.covers)
+        """Whether each fleet fished less than it planned."""
 
     def note_step(self, steps: Sequence[FleetStep], dt: float) -> None:
-        for step in steps:
-            name, rows, earnings = step.fleet.name, step.fleet.rows, step.earnings
-            if name not in self._used:
-                self._used[name], self._wanted[name] = np.zeros((2, self._limits.count))
-            use = self._limits.use(name, earnings.landings, earnings.discards)
-            planned = step.fleet.economics.time_in_season(rows)
-            found = planned, step.time.share, use, step.used
-            if _add_step(rows.cells, rows.metier, *found, dt, self._used[name], self._wanted[name]):
-                self._stopped.add(name)
+        for n, step in enumerate(steps):
+            fleet, rows = step.fleet, step.fleet.rows
+            table, covers = self.limits.for_use_of(fleet.name, step.earnings)
+            found = fleet.economics.time_in_season(rows), step.time.share, table, covers, step.used
+            self.stopped[n] |= _add_step(
+                rows.cells, rows.metier, *found, dt, n, self.used, self.wanted
+            )
 
-    def rows(self, year: int) -> Iterator[FleetQuota]:
-        """One for each fleet and each limit that binds it."""
-        keys, wanted_by_all = self._limits.quotas, sum(self._wanted.values()).tolist()  # type: ignore[union-attr]
-        for name in self._used:
-            used, wanted = self._used[name].tolist(), self._wanted[name].tolist()
-            own = {q: self._part(q, name) for q, key in enumerate(keys) if name in key.fleets}
-            reached = {}
-            for q in own if name in self._stopped else ():
-                book = self._books[q]
-                if keys[q].allocation == "individual":
-                    allowed, taken, demand = own[q], used[q], wanted[q]
-                else:
-                    allowed, taken, demand = book.allowed, book.used, wanted_by_all[q]
-                if wanted[q] > 0 and demand > allowed and taken >= _FULL * allowed:
-                    # A market idles a fleet by its dearest leases, and a race by the first closure.
-                    reached[q] = (allowed == 0, book.mean_price * wanted[q], -allowed / demand)
-            choke = max(reached, key=reached.__getitem__, default=None)
-            for q, part in own.items():
-                yield FleetQuota(
-                    year, name, keys[q].label, part, used[q], wanted[q], int(q == choke)
-                )
+    def close(self) -> None:
+        """Keep what the books say, before they open for the next year."""
+        self.accounts = [(book.allowed, book.used, book.mean_price) for book in self._books]
+        self.shares = [book.fleet_shares for book in self._books]
 
-    def _part(self, q: int, fleet: str) -> float:
-        key, book = self._limits.quotas[q], self._books[q]
-        if key.allocation != "derby":
-            return book.allowed * book.fleet_shares.get(fleet, 0.0)
-        return book.allowed if len(key.fleets) == 1 else np.nan
+
+def fleet_quota_table(years: Sequence[tuple[int, UseByFleet]]) -> Columns:
+    """A row for each year, fleet and limit that binds the fleet."""
+    parts = [
+        _table(*zip(*alike, strict=True)) for _, alike in groupby(years, lambda y: y[1].limits)
+    ]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _table(years: Sequence[int], uses: Sequence[UseByFleet]) -> Columns:
+    """For years with the same limits. Arrays are by year, fleet and limit.
+
+    `allowed` is the fleet's own part, or what it holds of a tradable limit; NaN in a common derby.
+    """
+    keys, fleets = uses[0].limits.quotas, list(uses[0].limits.covers)
+    bound = np.array([[name in key.fleets for key in keys] for name in fleets], bool)
+    used, wanted = np.array([one.used for one in uses]), np.array([one.wanted for one in uses])
+    amount, used_by_all, price = np.array([one.accounts for one in uses]).T.swapaxes(1, 2)[
+        :, :, None
+    ]
+    shares = [[[held.get(name, 0.0) for held in one.shares] for name in fleets] for one in uses]
+    kinds = np.array([key.allocation for key in keys])
+    in_a_derby = np.where(bound.sum(axis=0) == 1, 1, np.nan)
+    allowed = amount * np.where(kinds == "derby", in_a_derby, shares)
+
+    own = kinds == "individual"
+    most, taken = np.where(own, allowed, amount), np.where(own, used, used_by_all)
+    demand = np.where(own, wanted, wanted.sum(axis=1, keepdims=True))
+    reached = bound & (wanted > 0) & (demand > most) & (taken >= _FULL * most)
+    reached &= np.array([one.stopped for one in uses])[:, :, None]
+    # A market idles a fleet by its dearest leases, and a race by the first closure.
+    ranks = most / np.maximum(demand, 1e-300), -price * wanted, most != 0, ~reached
+    choke = reached & (np.lexsort(ranks)[:, :, :1] == np.arange(len(keys)))
+
+    fleet, q = bound.nonzero()
+    return {
+        "year": np.repeat(years, len(q)),
+        "fleet": np.tile(np.array(fleets, object)[fleet], len(years)),
+        "stock": np.tile(np.array([key.label for key in keys], object)[q], len(years)),
+        "allowed": allowed[:, bound].ravel(),
+        "used": used[:, bound].ravel(),
+        "wanted": wanted[:, bound].ravel(),
+        "choke": choke[:, bound].ravel().astype(int),
+    }
 
 
 @kernel
@@ -91,21 +94,24 @@ def _add_step(
     metier: Ints,
     planned: Floats,
     share: Floats,
-    use: Floats,
+    table: Floats,
+    covers: Floats,
     rate: Floats,
     dt: float,
+    n: int,
     used: Floats,
     wanted: Floats,
 ) -> bool:
-    """Add a step to what a fleet `used` and `wanted`, and give whether it was cut short."""
-    plans = fished = 0.0
-    for i in range(len(metier)):
-        power = cells[at.CAPACITY, i] * cells[at.SKILL, i]
-        plans, fished = plans + power * planned[i], fished + power * share[i]
-    for q in range(len(used)):
-        wish = 0.0
-        for i in range(len(metier)):
-            wish += cells[at.CAPACITY, i] * cells[at.SKILL, i] * planned[i] * use[metier[i], q]
-        used[q] += rate[q] * dt
-        wanted[q] += wish * dt
+    """Add a step to what fleet `n` `used` and `wanted`, and give whether it was cut short."""
+    first, plans, fished = np.uint64(0), 0.0, 0.0
+    while first < len(metier):
+        m, end, effort = metier[first], run_end(metier, first, len(table)), 0.0
+        for i in range(first, end):
+            power = cells[at.CAPACITY, i] * cells[at.SKILL, i]
+            effort, fished = effort + power * planned[i], fished + power * share[i]
+        for q in range(used.shape[1]):
+            wanted[n, q] += effort * use_of(table, m, covers, q) * dt
+        first, plans = end, plans + effort
+    for q in range(used.shape[1]):
+        used[n, q] += rate[q] * dt
     return fished < (1 - 1e-6) * plans

@@ -12,7 +12,7 @@ from bionomic.agents.economics.catching import exposure
 from bionomic.agents.economics.earnings import Earnings, TimeAtSea
 from bionomic.agents.economics.stocks import Stocks
 from bionomic.agents.fleets.fleet import Fleet
-from bionomic.agents.fleets.harvest import FleetStep, Harvest, fishing_mortality, try_harvest
+from bionomic.agents.fleets.harvest import FleetStep, Harvest, try_harvest
 from bionomic.agents.rationing.allotment import Allotment, Closings, allot
 from bionomic.agents.rationing.bids import Offer
 from bionomic.agents.rationing.fish_prices import at_fetched_prices
@@ -85,6 +85,7 @@ def allocate_effort(
     stride: int = 1,
     start: Guess | None = None,
     values: Sequence[Floats] | None = None,
+    midpoint: Floats | None = None,
 ) -> StepResult:
     """Give each fleet its time at sea, by fixed-point iteration on the exploitable biomass.
 
@@ -92,12 +93,11 @@ def allocate_effort(
     tried on the sea, and allotted again until the catch is as forecast and within every limit.
     After 40 rounds this raises SolverError. Where there is nothing to allot, the result may cover
     a `stride` of several steps. The search goes from `start`, or else from the `last` step. With
-    `values`, each fleet judges its days by those `Yields.value`.
+    `values`, each fleet judges its days by those `Yields.value`. Under the midpoint rule, fishing
+    meets the biomass of the `midpoint`.
     """
-    biomass = opening = sea.exploitable(sea.state)
-    if sea.midpoint_rule and stride == 1:
-        biomass = at_midpoint(fleets, sea, stocks, last)
-    limits = office.limits
+    opening, limits = sea.exploitable(sea.state), office.limits
+    biomass = opening if midpoint is None else midpoint
     if not (limits.count or _weigh_their_days(fleets)):
         times = [fleet.desired_time() for fleet in fleets]
         harvest = try_harvest(sea, stocks, fleets, times, biomass, stride)
@@ -166,22 +166,6 @@ def allocate_effort(
         held_back = min(2e-5 * 2**attempt, 1)
         amounts = allowances.amounts * np.where(limits.usable < 1, 1 - held_back, 1)
     raise SolverError("the catch could not be kept within its quota")
-
-
-def at_midpoint(
-    fleets: Sequence[Fleet], sea: Ecosystem, stocks: Stocks, last: StepResult | None
-) -> Floats:
-    """The biomass halfway through the coming step, foreseen before its effort is allotted.
-
-    Fleets that were cut short in the `last` step are taken to fish as much again, and others to
-    fish as they plan. The error in that reaches the step's result only in the third order.
-    """
-    if last and (last.binds or last.deterred):
-        return sea.midpoint(sea.state, last.harvest.mortality, sea.present_conditions)
-    mortality, _, conditions = fishing_mortality(
-        sea, stocks, fleets, [fleet.desired_time() for fleet in fleets]
-    )
-    return sea.midpoint(sea.state, mortality, conditions)
 
 
 @kernel

@@ -157,7 +157,7 @@ class QuotaOffice:
             for step in fleet_steps:
                 used += step.used.item(q) * dt
                 if step.fleet.discrete and step.fleet.name in bound:
-                    book.note_use(step.fleet, _use_by_unit(step, q, dt))
+                    book.note_use(step.fleet, step.counted, q, dt)
             book.used += used
 
     def collect(self, fleet_steps: Sequence[FleetStep], prices: Floats, dt: float) -> None:

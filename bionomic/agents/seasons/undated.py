@@ -12,14 +12,13 @@ from bionomic.agents.recording.recorder import Recorder
 from bionomic.agents.regulation.fishing import (
     StepResult,
     allocate_effort,
-    at_midpoint,
 )
 from bionomic.agents.regulation.investment import InvestmentPhase
 from bionomic.agents.regulation.lease import lease_prices
 from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.agents.regulation.thinning import at_the_quota
 from bionomic.agents.seasons.even_effort import EvenEffortAllowance
-from bionomic.agents.seasons.lay_up_timing import parts_for_lay_up
+from bionomic.agents.seasons.midpoints import foresee_midpoint, parts_for_lay_up
 from bionomic.agents.seasons.within_year import misjudgments
 from bionomic.agents.setup import Setup
 from bionomic.base.arrays import Floats
@@ -91,6 +90,11 @@ class UndatedYear:
     def _allocate(self, step: int, stride: int) -> StepResult:
         model = self._model
         fleets, sea, office, last = model.fleets, model.sea, model.quota, model.last_step
+        if sea.midpoint_rule and stride == 1:
+            # A new year brings new plans, which fleets keep unless they are being cut short.
+            like = last if step or (last and (last.binds or last.deterred)) else None
+            midpoint = foresee_midpoint(fleets, sea, model.stocks, like)
+            return allocate_effort(fleets, sea, model.stocks, office, last, midpoint=midpoint)
         if sea.has_ages and sea.steps_per_year > 1 and office.books:
             if step == 0:
                 self._allowance = EvenEffortAllowance(office)
@@ -140,7 +144,7 @@ class UndatedYear:
         if sea.has_ages:  # this step's limit suits the fish that it met, and not next year's
             biomass, result = result.harvest.exploitable, replace(result, exploitable_share=None)
         elif sea.midpoint_rule:
-            biomass = at_midpoint(model.fleets, sea, model.stocks, result)
+            biomass = foresee_midpoint(model.fleets, sea, model.stocks, result)
         return lease_prices(investment, result, biomass, model.quota, players, avoiding)
 
     def _warn_of(self, prices: Floats, investment: InvestmentPhase) -> None:

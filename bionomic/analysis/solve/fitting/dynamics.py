@@ -11,7 +11,7 @@ import numpy as np
 
 from bionomic.base.arrays import Bools, Floats, Ints
 from bionomic.base.jit import kernel
-from bionomic.ecosystem.web import replay
+from bionomic.ecosystem.web_step import replay
 
 IMPOSSIBLE = 1e300
 """The deviance of a web that could not have given the catches."""

@@ -10,7 +10,7 @@ import bionomic
 from bionomic.analysis.solve.fitting.data import read_history
 from bionomic.analysis.solve.fitting.dynamics import Group
 from bionomic.analysis.solve.fitting.state_space.mixing import mixing
-from bionomic.ecosystem.web import replay
+from bionomic.ecosystem.web_step import replay
 from bionomic.scenarios.tables import from_frame
 
 

@@ -1,23 +1,44 @@
-"""Finds the steps within which vessels would start or stop laying up.
+"""A run's steps by the midpoint rule: the biomass that they meet, and which are cut into parts.
 
-Lay-up holds for a whole step. The midpoint rule's steps are long, so such a one is cut into months.
+Lay-up holds for a whole step, and these steps are long. So one within which vessels would start or
+stop laying up is cut into months.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from bionomic.agents.economics import capacity as at
 from bionomic.agents.economics.capacity import run_end
 from bionomic.agents.economics.earnings import INCOME, ITEMS, REVENUE, margin
+from bionomic.agents.economics.stocks import Stocks
+from bionomic.agents.fleets.fleet import Fleet
+from bionomic.agents.fleets.harvest import fishing_mortality
 from bionomic.agents.regulation.fishing import StepResult
 from bionomic.agents.time_step import LAY_UP_STEPS
 from bionomic.base.arrays import Floats, Ints
 from bionomic.base.jit import kernel
+from bionomic.ecosystem.base import Ecosystem
 
 _NOTABLE = 0.1
 """The share of a fleet's capacity from which the timing matters. Where vessels differ so much that
 fewer turn in each step, those judged too early and too late cancel out."""
+
+
+def foresee_midpoint(
+    fleets: Sequence[Fleet], sea: Ecosystem, stocks: Stocks, like: StepResult | None
+) -> Floats:
+    """The biomass halfway through the coming step, if its fishing is `like` this, or as planned.
+
+    Foreseeing it before effort is allotted keeps the catch in proportion to effort, so that a quota
+    is filled in one try. The rule stays of the second order.
+    """
+    if like:
+        return sea.midpoint(sea.state, like.harvest.mortality, sea.present_conditions)
+    planned = [fleet.desired_time() for fleet in fleets]
+    mortality, _, conditions = fishing_mortality(sea, stocks, fleets, planned)
+    return sea.midpoint(sea.state, mortality, conditions)
 
 
 def parts_for_lay_up(result: StepResult, opening: Floats) -> int:
