@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bionomic.agents.dates import Opening
 from bionomic.agents.economics import capacity as at
 from bionomic.agents.economics.capacity import CapacityRows, run_end
 from bionomic.agents.economics.catching import Yields
@@ -43,10 +44,10 @@ class Bids:
         """Where each offer's units are."""
         self.over_quota: list[OverQuota | None] = []
         """What fishing on beyond the limits would cost each offer."""
-        self.openings = [offer.economics.terms.opening for offer in offers]
+        self.openings: list[Opening | None] = []
         self.laid_up = False
         """Whether any capacity stays in port since a day at sea would lose money."""
-        first, count = 0, sum(offer.rows.count for offer in offers)
+        first, count = 0, sum([offer.rows.count for offer in offers])
         sheet = np.empty((_USE + 2 * limits.count, count))
         self.season, self.desired = sheet[_SEASON], sheet[_DESIRED]
         """The share of the step that its plan and season leave it; the same, or 0 if laid up."""
@@ -66,6 +67,7 @@ class Bids:
                 self.over_quota_cost[:, part] = beyond.cost.T[:, rows.metier]
             self.earnings.append(earned)
             self.slices.append(part)
+            self.openings.append(economics.terms.opening)
             self.over_quota.append(beyond)
             first = part.stop
 

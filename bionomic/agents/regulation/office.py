@@ -33,6 +33,7 @@ class QuotaOffice:
         """Those of this year's catch limits."""
         self.by_fleet: UseByFleet | None = None
         """Kept where there are several stocks, one of which may choke a fleet."""
+        self._fleet_shares: dict[str, Floats] = {}
 
     def open_year(self, rules: Rules) -> None:
         last, self.rules = self.rules, rules
@@ -60,7 +61,7 @@ class QuotaOffice:
         """A quota that has lapsed is shared out afresh if it comes back, and its carry is lost."""
         kept = dict(zip(self.limits.quotas, self.books, strict=True))
         self.limits = Limits(self.rules)
-        self.cleared = Cleared(np.zeros(len(self.limits.traded)))
+        self.cleared, self._fleet_shares = Cleared(np.zeros(len(self.limits.traded))), {}
         self.books = [kept.get(key) or QuotaBook() for key in self.limits.quotas]
         for key, book in zip(self.limits.quotas, self.books, strict=True):
             for old, before in () if key in kept else kept.items():
@@ -81,6 +82,7 @@ class QuotaOffice:
                 past[fleet], planned[fleet] = self._claims(q, fleet, sea)
             if unheld:
                 book.hand_out(past, planned, limit.key.allocation == "tradable", limit.holdings)
+                self._fleet_shares = {}
             if first_loan:
                 book.last_used = float(sum(own.sum() for own in past.values()))
                 self._allow()
@@ -110,8 +112,10 @@ class QuotaOffice:
 
     def fleet_shares(self, fleet: Fleet) -> Floats:
         """Its share of each individual quota."""
-        books, name = self.books, fleet.name
-        return np.array([books[q].fleet_shares.get(name, 0.0) for q in self.limits.owned.tolist()])
+        if (name := fleet.name) not in self._fleet_shares:
+            shares = [self.books[q].fleet_shares.get(name, 0.0) for q in self.limits.owned.tolist()]
+            self._fleet_shares[name] = np.array(shares)
+        return self._fleet_shares[name]
 
     def held(self, fleet: Fleet, yields: Yields) -> Floats:
         """Each owner's shares of the individual quotas, given what each métier would catch.
