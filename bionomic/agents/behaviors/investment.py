@@ -47,8 +47,7 @@ class Investment(Behavior):
 
     def _growth(self, profit: Floats, revenue: Floats, dt: float) -> Floats:
         if self.entry is None:
-            scale = np.maximum(np.maximum(revenue, np.abs(profit)), 1e-300)
-            return self.rate * dt * (profit / scale)
+            return self.rate * dt * profit / (np.maximum(revenue, np.abs(profit)) + 1e-300)
         if self.exit is None or self.exit == self.entry:
             return self.entry * dt * profit
         return np.where(profit >= 0, self.entry * dt, self.exit * dt) * profit

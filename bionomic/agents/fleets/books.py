@@ -168,14 +168,12 @@ class FleetAccounting(mesa.Agent):
     def _revenue(self, time: TimeAtSea, earnings: Earnings) -> Floats:
         """What `Behavior.respond` gets. On an empty métier it is that of the potential entrant."""
         rows = self.rows
-        revenue = earnings.revenue.take(rows.metier)
         if not self.economics.settings.behavior.revenue_as_fished:
-            return revenue * rows.with_entrants("skill")
-        revenue *= time.share
+            return earnings.revenue.take(rows.metier) * rows.with_entrants("skill")
+        unsold, revenue = None, np.empty(rows.count)
         if time.dumped is not None:
-            revenue -= (time.dumped * earnings.sales[rows.metier]).sum(axis=1)
-        if self.discrete:
-            kernels.mean_by_metier(rows.cells, rows.metier, len(earnings.table), revenue)
+            unsold = (time.dumped * earnings.sales[rows.metier]).sum(axis=1)
+        kernels.mean_revenue(rows.cells, rows.metier, earnings.table, time.share, unsold, revenue)
         return revenue
 
     def yearly_profit(self) -> Floats:

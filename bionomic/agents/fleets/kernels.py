@@ -4,7 +4,7 @@ import numpy as np
 
 from bionomic.agents.economics import capacity as at
 from bionomic.agents.economics.capacity import ACCOUNTS, profit_of
-from bionomic.agents.economics.earnings import FISHED, FIXED, INCOME, full_cost, margin
+from bionomic.agents.economics.earnings import FISHED, FIXED, INCOME, REVENUE, full_cost, margin
 from bionomic.base.arrays import Bools, Floats, Ints
 from bionomic.base.jit import kernel
 
@@ -193,16 +193,21 @@ def add_step(
 
 
 @kernel
-def mean_by_metier(cells: Floats, metier: Ints, metiers: int, values: Floats) -> None:
-    """Give each row the mean of skill × `values` over its métier's capacity, if that has any."""
-    capacity, total = np.zeros(metiers), np.zeros(metiers)
+def mean_revenue(
+    cells: Floats, metier: Ints, table: Floats, share: Floats, unsold: Floats | None, out: Floats
+) -> None:
+    """Give each row its métier's mean revenue as fished; or its own, on an empty métier."""
+    capacity, total = np.zeros(len(table)), np.zeros(len(table))
     for i in range(len(metier)):
-        values[i] *= cells[at.SKILL, i]
+        out[i] = table[metier[i], REVENUE] * share[i]
+        if unsold is not None:
+            out[i] -= unsold[i]
+        out[i] *= cells[at.SKILL, i]
         capacity[metier[i]] += cells[at.CAPACITY, i]
-        total[metier[i]] += cells[at.CAPACITY, i] * values[i]
+        total[metier[i]] += cells[at.CAPACITY, i] * out[i]
     for i in range(len(metier)):
         if capacity[metier[i]] > 0:
-            values[i] = total[metier[i]] / capacity[metier[i]]
+            out[i] = total[metier[i]] / capacity[metier[i]]
 
 
 @kernel

@@ -258,16 +258,13 @@ def _trade(
     binding = (bids.use.dot(desired * bids.capacity) > amounts)[limits.traded]
     if not len(columns := limits.traded[binding]):
         return desired, None
-    use, prices = bids.use[columns] * bids.capacity, np.zeros(len(binding))
-    gain, total = bids.margin * bids.capacity, np.add.reduce(use)
-    offered = desired * (total > 0)
-    # Losers bid a tiny positive amount, which keeps their order: the least loss per tonne first.
-    if (losing := (gain <= 0) & (offered > 0)).any():
-        scale = np.abs(gain).sum() / total.sum() or 1.0
-        gain[losing] = 1e-7 * scale * total[losing] / (1 - gain[losing] / total[losing] / scale)
-    bidders = Bidders(offered, gain, use, bids.over_quota_cost[columns])
+    prices, size = np.zeros(len(binding)), len(desired)
+    bidders = Bidders(
+        np.empty(size), np.empty(size), bids.use[columns], bids.over_quota_cost[columns]
+    )
+    market.bid(desired, bids.capacity, bids.margin, *bidders[:3])
     share, beyond, prices[binding] = market.clear(bidders, amounts[columns])
-    share += desired - offered
+    share += desired - bidders.desired
     over[columns] = beyond * share
     return share, prices
 

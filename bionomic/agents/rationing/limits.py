@@ -60,6 +60,14 @@ class Limits:
         self.usable = np.array([1 - 1e-12] * len(self.quotas) + [1.0] * caps)
         """The share of each limit that is allotted, so that rounding never passes it."""
         self.allows_discards = any(self._discard)
+        common = {(len(key.fleets), key.counts) for key in self.quotas}
+        self.stop_all_at_once = (
+            common in ({(len(rules.terms), "catch")}, {(len(rules.terms), "landings")})
+            and not (caps or len(self.owned) or self.share_caps or self.allows_discards)
+            and self.count in (1, len(self.raced))
+            and bool(rules.terms)
+        )
+        """Whether they are quotas for all fleets, of which the first to be filled ends the year."""
 
     def use(self, fleet: str, landings: Floats, discards: Floats | None) -> Floats:
         """What counts against each limit (columns), of these amounts by stock (columns)."""

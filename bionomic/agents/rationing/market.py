@@ -4,6 +4,7 @@ import numpy as np
 
 from bionomic.agents.rationing.responses import TIE, Bidders, best_mixture, blend, gains_at, respond
 from bionomic.base.arrays import Bools, Floats
+from bionomic.base.jit import kernel
 
 _FEW = 4096  # bidders that are solved for all at once
 _SAMPLED = 7  # of more, one in so many gives a first guess at the prices
@@ -19,6 +20,30 @@ def clear(bidders: Bidders, allowance: Floats) -> tuple[Floats, Floats, Floats]:
     if over.any():
         _share_evasion(fished, over, bidders)
     return fished, over, prices
+
+
+@kernel
+def bid(
+    desired: Floats, capacity: Floats, margin: Floats, offered: Floats, gain: Floats, use: Floats
+) -> None:
+    """Fill in the last three, as `Bidders` has them. `use` comes in per unit of capacity.
+
+    Those who use no quota offer nothing. Losers bid a tiny positive amount, which keeps their
+    order: the least loss per tonne first.
+    """
+    all_gains = all_use = 0.0
+    for i in range(len(gain)):
+        own_use = 0.0
+        for q in range(len(use)):
+            use[q, i] *= capacity[i]
+            own_use += use[q, i]
+        gain[i], offered[i] = margin[i] * capacity[i], own_use
+        all_gains, all_use = all_gains + abs(gain[i]), all_use + own_use
+    scale = all_gains / all_use or 1.0
+    for i in range(len(gain)):
+        own_use, offered[i] = offered[i], desired[i] * (offered[i] > 0)
+        if gain[i] <= 0 and offered[i] > 0:
+            gain[i] = 1e-7 * scale * own_use / (1 - gain[i] / own_use / scale)
 
 
 def shadow_prices(bidders: Bidders, allowance: Floats) -> Floats:

@@ -16,6 +16,7 @@ from bionomic.agents.regulation.fishing import StepResult, offers_of
 from bionomic.agents.regulation.investment import InvestmentPhase
 from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.base.arrays import Floats, Ints
+from bionomic.base.jit import kernel
 
 
 def lease_prices(
@@ -76,7 +77,8 @@ def lease_prices(
         found = cut(bids, offers, limits, office.amounts).prices
         return np.zeros(len(traded)) if found is None else found
 
-    amounts, ceilings = office.amounts[traded], _ceilings(margin, use, over_quota_cost)
+    amounts, ceilings = office.amounts[traded], np.empty(len(traded))
+    _fill_ceilings(margin, use, over_quota_cost, ceilings)
     if players:  # they go by their steady state, which may pay more than today's sea does
         ceilings = np.maximum(ceilings, players.price * (1 + 1e-6))
     # A limit of 0 has no shadow price, though it has a lease price if anyone would pay.
@@ -119,7 +121,12 @@ def _increment(fleets: Sequence[Fleet], bids: Bids, use: Floats) -> Floats:
     return np.array(increment)
 
 
-def _ceilings(margin: Floats, use: Floats, over_quota_cost: Floats) -> Floats:
-    """A price just above all that anyone would pay for each limit."""
-    bids = np.minimum(margin / np.where(use > 0, use, np.inf), over_quota_cost)
-    return np.maximum.reduce(bids, axis=1, initial=0.0) * (1 + 1e-10)
+@kernel
+def _fill_ceilings(margin: Floats, use: Floats, over_quota_cost: Floats, ceilings: Floats) -> None:
+    """With a price just above all that anyone would pay for each limit."""
+    for q in range(len(use)):
+        most = 0.0
+        for i in range(len(margin)):
+            if use[q, i] > 0:
+                most = max(most, min(margin[i] / use[q, i], over_quota_cost[q, i]))
+        ceilings[q] = most * (1 + 1e-10)

@@ -1,7 +1,7 @@
-"""A first forecast of how far a step's fishing thins stocks with ages, under a single quota.
+"""A first forecast of how far a step's fishing thins stocks with ages, under common quotas.
 
 If fleets keep the last step's pattern of mortality, only its level is unknown, and Baranov's
-equation gives the level that takes the quota. The forecast is then exact, so that effort is
+equation gives the level that fills the first quota. The forecast is then exact, so that effort is
 allotted once. Where the pattern changes, `allocate_effort` corrects it like any other.
 """
 
@@ -9,7 +9,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bionomic.agents.economics import discards
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.regulation.fishing import Guess, StepResult
 from bionomic.agents.regulation.office import QuotaOffice
@@ -25,32 +24,28 @@ _HEAVIEST = 10.0
 def at_the_quota(
     fleets: Sequence[Fleet], sea: Ecosystem, office: QuotaOffice, last: StepResult
 ) -> Guess | None:
-    """None unless one common quota is all that can cut fishing.
+    """None unless common quotas are all that can cut fishing: one of any kind, or several derbies.
 
     Lay-up and a vessel's own limit go by the forecast even where the quota is slack, and this one
     is then too low.
     """
-    limits = office.limits
-    if sea.natural_mortality is None or not limits.count == len(limits.quotas) == 1:
+    limits, harvest = office.limits, last.harvest
+    if sea.natural_mortality is None or not limits.stop_all_at_once:
         return None
-    if len(limits.owned) or limits.share_caps or limits.allows_discards or not fleets:
+    if any(fleet.weighs_its_days for fleet in fleets):
         return None
-    (key,), harvest = limits.quotas, last.harvest
-    if len(key.fleets) < len(fleets) or any(fleet.weighs_its_days for fleet in fleets):
-        return None
-    counted = harvest.catch
-    if key.counts != "catch":
-        counted = discards.landings(counted, harvest.conditions)
-    share = np.empty(len(counted))
+    thrown = harvest.conditions.discarding
+    share = np.empty(len(harvest.catch))
     found = _thin(
         sea.exploitable(sea.state),
         sea.natural_mortality,
         harvest.mortality,
-        counted,
+        harvest.catch,
+        thrown[:0] if limits.quotas[0].counts == "catch" else thrown,
         harvest.exploitable,
         limits.covers[fleets[0].name],
         sea.stock_of,
-        office.allowances.allotted.item(),
+        office.allowances.allotted,
         sea.dt,
         share,
     )
@@ -62,36 +57,43 @@ def _thin(
     biomass: Floats,
     natural: Floats,
     mortality: Floats,
-    counted: Floats,
+    catch: Floats,
+    uncounted: Floats,
     met: Floats,
     covers: Floats,
     stock_of: Ints,
-    amount: float,
+    amounts: Floats,
     dt: float,
     share: Floats,
 ) -> bool:
-    """Fill in the exploitable `share` of `biomass` at the level that takes `amount` a year.
+    """Fill in the exploitable `share` of `biomass` at the level that fills the first of `amounts`.
 
-    The last step's `mortality` `met` so much of each component, and `counted` is what it used of
-    the quota. Use is concave in the level, so secants from below rise to the answer.
+    The last step's `mortality` `met` so much of each component. Of its `catch`, the shares in the
+    rows of `uncounted` used no quota. Use is concave in the level, so secants from below rise to
+    the answer.
     """
-    heaviest = 0.0
+    heaviest, per_level = 0.0, np.zeros(len(share))
     for c in range(len(share)):
-        heaviest = max(heaviest, mortality[c] * dt)
-    level, last_level, last_use = 1e-9, 0.0, 0.0
+        heaviest, counted = max(heaviest, mortality[c] * dt), 1.0
+        for gear in range(len(uncounted)):
+            counted -= uncounted[gear, c]
+        if met[c] > 0:
+            per_level[c] = catch[c] * max(counted, 0.0) / met[c] * biomass[c] / dt
+    level, last_level, last_filled = 1e-9, 0.0, 0.0
     for _ in range(30):
-        use = 0.0
         for c in range(len(share)):
             dying = natural[c] + level * mortality[c]
             share[c] = mean_alive(dying * dt) / mean_alive(natural[c] * dt)
-        for c in range(len(share)):
-            if met[c] > 0:
-                use += covers[stock_of[c], 0] * counted[c] / met[c] * biomass[c] * share[c]
-        use *= level / dt
-        if abs(use - amount) <= 1e-14 * amount:
+        filled = 0.0
+        for q in range(len(amounts)):
+            use = 0.0
+            for c in range(len(share)):
+                use += covers[stock_of[c], q] * per_level[c] * share[c]
+            filled = max(filled, level * use / (amounts[q] or 1e-100))
+        if abs(filled - 1) <= 1e-14:
             return True
-        if use == last_use or level * heaviest > _HEAVIEST:
+        if filled == last_filled or level * heaviest > _HEAVIEST:
             break
-        step = (amount - use) * (level - last_level) / (use - last_use)
-        last_level, last_use, level = level, use, level + step
+        step = (1 - filled) * (level - last_level) / (filled - last_filled)
+        last_level, last_filled, level = level, filled, level + step
     return False
