@@ -28,7 +28,7 @@ _ENTRY = 0.5
 _ENTRY_ON_AGES = 0.55
 _LOST_DAMPING = 0.4
 """The share of a cycle's damping that Euler's step may take away."""
-_CAPACITY_CHANGE = 0.04
+_CAPACITY_CHANGE = 0.03
 """The share by which a fleet may grow or shrink in a step of the midpoint rule."""
 LAY_UP_STEPS = 12
 _LOWEST_TENTH = -1.28  # of a standard normal
@@ -135,6 +135,8 @@ def _of_fleets(setup: Setup, sea: object, seen: set[object], thinnest: Floats) -
             fishing += start * economics.metiers.selectivity.mean(axis=0)
             if fleet.behavior.profit_driven:
                 yield from _of_profit(setup, economics._replace(power=power), thinnest)
+            if fleet.behavior.profit_driven and len(economics.metiers.target) > 1:
+                yield Need(0, "", _MOST_STEPS)  # moves between métiers gain nothing by midpoints
             if fleet.lays_up:
                 laying_up.append(economics)
         yield Need.of_the_sea(fishing.max(initial=0) / _FISHING, "the fleets' fishing mortality")

@@ -41,6 +41,11 @@ class Fleet(LegacyMethods):
         """The number of vessels. That of a continuous fleet is its capacity."""
         return self.capacity / self.economics.size
 
+    @property
+    def waiting(self) -> float:
+        """The fraction of a newcomer that is carried over from earlier steps."""
+        return 0.0
+
     def follow(self, settings: FleetSettings, terms: Terms) -> None:
         """Take up this year's settings and terms."""
         old = self.economics

@@ -80,6 +80,10 @@ class VesselFleet(Fleet):
         return self.rows.count - self.rows.first
 
     @property
+    def waiting(self) -> float:
+        return self._carried.entering
+
+    @property
     def vessels(self) -> AgentSet:
         """The fleet's `Vessel` agents."""
         self.sync()

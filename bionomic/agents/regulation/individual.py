@@ -12,6 +12,8 @@ from bionomic.base.jit import kernel
 
 _FULL = 2e-4
 """A limit with less than this share left is full. On a size spectrum it gets no fuller."""
+_OFFERS = 12
+"""How many times a year the quota of vessels in port is offered to newcomers."""
 
 
 @kernel
@@ -52,32 +54,43 @@ def find_room(
     cells: Floats,
     metier: Ints,
     season: Floats,
+    at_sea: Floats,
     use: Floats,
     columns: Ints,
     held: Floats,
     used: Floats,
     unworn: float,
     vessel_size: float,
+    waiting: float,
+    dt: float,
     in_season: Floats,
     unused: Floats,
     closed: Bools,
 ) -> bool:
     """Fill in the fields of `UnusedQuota`, for the limits in `columns`, of which the fleet has
     `held` so much. Gives whether it catches any of them. A continuous fleet has no `vessel_size`.
+    Of a fleet of vessels, a fraction of a newcomer may be `waiting` from earlier steps.
+
+    Newcomers never use up the quota that lies idle, since the vessels in port keep their shares.
+    So it lets them in at a rate, or else their number would depend on the length of a step.
     """
     catches = False
     for j, q in enumerate(columns):
-        planned = most = 0.0
+        planned = in_port = most = 0.0
         for i in range(len(metier)):
-            planned += cells[at.CAPACITY, i] * season[i] * cells[at.SKILL, i] * use[metier[i], q]
+            plan = cells[at.CAPACITY, i] * season[i] * cells[at.SKILL, i] * use[metier[i], q]
+            planned, in_port = planned + plan, in_port + plan * (at_sea[i] == 0)
         left = held[j] - used[q] if held[j] - used[q] >= _FULL * held[j] else 0.0
-        unused[j] = max(held[j] * (1 - 1e-9) - planned * unworn, left)
+        idle = min(left, in_port)
+        unused[j] = max(held[j] * (1 - 1e-9) - planned * unworn, left - idle)
         for m in range(len(use)):
             in_season[m, j] = use[m, q] * season[m]
             most, catches = max(most, in_season[m, j]), catches or use[m, q] != 0
         if vessel_size:  # the last to come in may find less than it could catch
             one = max(most * vessel_size, 1e-100)
             unused[j] = np.ceil(unused[j] / one) * one
+        if idle > 0:
+            unused[j] += idle * _OFFERS * dt + waiting * most * vessel_size
         for m in range(len(use)):
             closed[m] |= in_season[m, j] > 0 and unused[j] <= 0
     return catches

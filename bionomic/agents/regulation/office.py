@@ -142,12 +142,15 @@ class QuotaOffice:
             rows.cells,
             rows.metier,
             step.time.season,
+            step.time.share,
             use,
             columns,
             self.fleet_shares(fleet) * self.amounts[columns],
             step.used,
             1 - fleet.wear * dt,
             float(fleet.economics.size if fleet.discrete else 0),
+            fleet.waiting,
+            dt,
             *room,
         )
         return room if catches else None

@@ -143,8 +143,6 @@ class UndatedYear:
         biomass, players = sea.exploitable(sea.state), model.players_demand
         if sea.has_ages:  # this step's limit suits the fish that it met, and not next year's
             biomass, result = result.harvest.exploitable, replace(result, exploitable_share=None)
-        elif sea.midpoint_rule:
-            biomass = foresee_midpoint(model.fleets, sea, model.stocks, result)
         return lease_prices(investment, result, biomass, model.quota, players, avoiding)
 
     def _warn_of(self, prices: Floats, investment: InvestmentPhase) -> None:
