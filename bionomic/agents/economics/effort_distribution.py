@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bionomic.base.arrays import Bools, Floats, Ints
+from bionomic.base.jit import Deferred
 from bionomic.ecosystem.space.sea import ZonedSea
+
+_weighing = Deferred("bionomic.ecosystem.space.weighing")
 
 
 class FishingGround(NamedTuple):
@@ -74,9 +77,10 @@ class EffortDistribution(NamedTuple):
 
     def selectivity(self) -> Floats:
         """The local fishing mortality per unit of effort, on each component of the sea."""
-        crowding = self.footprint / self.area
-        local = self.catchability[:, :, None] * crowding[:, None, :, None]
-        return local.reshape(len(crowding), -1)
+        metiers, stocks, sizes = self.catchability.shape
+        local = np.empty((metiers, stocks, len(self.area), sizes))
+        _weighing.crowd(self.catchability, self.footprint, self.area, local)
+        return local.reshape(metiers, -1)
 
     def mean_distance(self) -> Floats:
         return np.einsum("mz,mz->m", self.footprint, self.distance)

@@ -1,6 +1,5 @@
 """Location choice: what each zone would pay a métier, and how its footprint follows."""
 
-import copy
 from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from operator import is_
@@ -23,20 +22,19 @@ class LocationChoice:
         counts = [len(one.port) for one in each]
         self._parts = [slice(*ends) for ends in pairwise(accumulate(counts, initial=0))]
         self._catchability = np.concatenate([one.catchability for one in each])
-        self._catches = self._catchability.any(axis=2)
+        self._catches = np.asarray(self._catchability.any(axis=2))
         self._is_open = np.concatenate([one.is_open for one in each])
-        self._spread = np.repeat([one.settings.spread for one in all_economics], counts)[:, None]
+        self._spread = np.repeat([float(one.settings.spread) for one in all_economics], counts)
         self._priced = np.repeat([one.settings.has_price for one in all_economics], counts)[:, None]
         self._returns = [_ZoneReturns(economics, sea) for economics in all_economics]
+        self._fixed = _fixed_parts(sea, all_economics)
 
-    def renewed(self, sea: ZonedSea, all_economics: Sequence[FleetEconomics]) -> "LocationChoice":
-        """That of a later step, which keeps what has not changed."""
-        now, before = _fixed_parts(sea, all_economics), _fixed_parts(self._sea, self._economics)
-        if len(now) != len(before) or not all(map(is_, now, before)):
-            return LocationChoice(sea, all_economics)
-        twin = copy.copy(self)
-        twin._economics = all_economics
-        return twin
+    def follow(self, sea: ZonedSea, all_economics: Sequence[FleetEconomics]) -> bool:
+        """Take on those of a later step, if all that it has worked out still holds for them."""
+        now = _fixed_parts(sea, all_economics)
+        if holds := len(now) == len(self._fixed) and all(map(is_, now, self._fixed)):
+            self._economics = all_economics
+        return holds
 
     @property
     def footprints(self) -> Floats:
@@ -55,9 +53,8 @@ class LocationChoice:
         self, state: Floats, price_factor: Floats
     ) -> tuple[Floats, Floats, Sequence[Floats]]:
         """Revenue and income per unit of effort in each zone, and each fleet's landings there."""
-        density = self._sea.density(state)
         pairs = zip(self._returns, self._economics, strict=True)
-        each = [returns.at(economics, density, price_factor) for returns, economics in pairs]
+        each = [returns.at(economics, state, price_factor) for returns, economics in pairs]
         gross, net, landings = zip(*each, strict=True)
         return np.concatenate(gross), np.concatenate(net), landings
 
@@ -84,13 +81,13 @@ class LocationChoice:
 
     def reopened(self, last: Floats, wanted: Floats) -> Floats:
         """The last footprints, with the days of zones that have closed moved to those wanted."""
-        return footprint.reopened(last, wanted, self._is_open)
+        return footprint.moved(last, wanted, self._is_open, np.zeros(len(last)))
 
     def next(self, last: Floats, wanted: Floats, mortality: Floats) -> Floats:
         """The footprints a step on. A métier moves more slowly where its stocks are fished hard."""
         heaviest = mortality.reshape(len(self._sea.stocks), -1).max(axis=1)
-        depletion = self._sea.dt * (self._catches * heaviest).max(axis=1, keepdims=True)
-        return footprint.with_inertia(self.reopened(last, wanted), wanted, self._spread, depletion)
+        adjustment = footprint.adjustment(self._spread, self._catches, self._sea.dt * heaviest)
+        return footprint.moved(last, wanted, self._is_open, adjustment)
 
     def mortality(self, footprints: Floats, effort: Floats) -> Floats:
         """That of each métier's effort at average skill, on each component."""
@@ -116,27 +113,28 @@ class _ZoneReturns:
     """What a unit of one fleet's effort would bring in each zone."""
 
     def __init__(self, economics: FleetEconomics, sea: ZonedSea) -> None:
-        self._has_price = economics.settings.has_price
+        self._sea, self._has_price = sea, economics.settings.has_price
         caught = kept = economics.distribution.catchability
         if (landed := economics.metiers.landed) is not None:
             kept = caught * landed.reshape(len(caught), *sea.shape)[:, :, 0]
         parts = [kept, kept * economics.price.reshape(sea.shape)[:, 0]]
-        self._per_density = np.array(parts if landed is None else [*parts, caught - kept])
+        parts = parts if landed is None else [*parts, caught - kept]
+        self._per_density = np.array(parts) * sea.catch_weight
         """`Yields.both` for a unit of density, by métier, stock and size."""
         self._copies = 1
         if (ports := len(economics.distribution.ports)) > 1 and len(caught) % ports == 0:
             # Ports that fish alike differ only in travel, so one of them can stand for all.
             by_port = self._per_density.reshape(len(self._per_density), ports, -1, *kept.shape[1:])
             if (by_port == by_port[:, :1]).all():
-                self._per_density, self._copies = by_port[:, 0], ports
+                self._per_density, self._copies = by_port[:, 0].copy(), ports
 
     def at(
-        self, economics: FleetEconomics, density: Floats, price_factor: Floats
+        self, economics: FleetEconomics, state: Floats, price_factor: Floats
     ) -> tuple[Floats, Floats, Floats]:
         """Gross revenue and the owner's income less travel, by métier and zone; and landings, by
         stock too. A fleet that has no prices goes by catch.
         """
-        found = self._before_travel(economics, density, price_factor)
+        found = self._before_travel(economics, state, price_factor)
         if self._copies > 1:
             found = [np.concatenate([part] * self._copies) for part in found]
         gross, income, landings = found
@@ -145,14 +143,11 @@ class _ZoneReturns:
         return gross, income, landings
 
     def _before_travel(
-        self, economics: FleetEconomics, density: Floats, price_factor: Floats
+        self, economics: FleetEconomics, state: Floats, price_factor: Floats
     ) -> list[Floats]:
         parts, metiers, stocks, sizes = self._per_density.shape
-        weights = self._per_density.reshape(-1, stocks, sizes).swapaxes(0, 1)
-        local = density.reshape(stocks, sizes, -1)
-        by_stock = weights * local if sizes == 1 else weights @ local
-        both = np.ascontiguousarray(by_stock.transpose(1, 2, 0)).reshape(parts, -1, stocks)
-        yields = Yields(both)
+        by_zone = self._sea.sum_densities(state, self._per_density.reshape(-1, stocks, sizes))
+        yields = Yields(by_zone.reshape(parts, -1, stocks))
         if not self._has_price:
             catch = economics.power * yields.catch.reshape(metiers, -1, stocks)
             return [catch.sum(axis=2), catch.sum(axis=2), catch]

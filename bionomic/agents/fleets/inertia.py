@@ -60,8 +60,8 @@ class Inertia:
 
     def _choice_of(self, sea: Ecosystem, all_economics: Sequence[FleetEconomics]) -> LocationChoice:
         assert sea.zoned
-        make = self._choice.renewed if self._choice else LocationChoice
-        self._choice = make(sea.zoned, all_economics)
+        if not (self._choice and self._choice.follow(sea.zoned, all_economics)):
+            self._choice = LocationChoice(sea.zoned, all_economics)
         return self._choice
 
     def _of(self, fleet: Fleet) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 from bionomic.agents.economics.earnings import FISHED
 from bionomic.agents.economics.welfare import rent
 from bionomic.agents.fleets.fleet import Fleet
-from bionomic.base.arrays import Columns, Floats
+from bionomic.base.arrays import Columns, Floats, Ints
+from bionomic.base.jit import kernel
 from bionomic.ecosystem.base import Ecosystem
 from bionomic.ecosystem.space.sea import ZonedSea
 
@@ -42,8 +43,8 @@ class ZoneLog:
             assert fleet.last_booking is not None
             areas = fleet.economics.distribution
             effort = dt * fleet.last_booking.by_metier[FISHED]
-            self.effort[index] += effort @ areas.footprint
-            self._travelled[index] += np.bincount(areas.port, effort * areas.mean_distance())
+            days = areas.footprint, areas.distance, areas.port
+            _add_days(effort, *days, self.effort[index], self._travelled[index])
 
     def close_year(self, catch: Floats) -> None:
         """While the fleets' books are still open."""
@@ -88,6 +89,20 @@ class ZoneLog:
         order = (*_PORT_ORDER, *_ACCOUNTS, "distance")
         table = {"year": np.array(years), "port": np.array(ports, object)}
         return table | {"fleet": np.array(fleets, object)} | {name: values[name] for name in order}
+
+
+@kernel
+def _add_days(
+    effort: Floats, footprint: Floats, distance: Floats, port: Ints, by_zone: Floats, km: Floats
+) -> None:
+    """Add each métier's effort to its zones, and effort × distance to its port."""
+    for m in range(len(effort)):
+        mean = 0.0
+        for z in range(len(by_zone)):
+            mean += footprint[m, z] * distance[m, z]
+        km[port[m]] += effort[m] * mean
+        for z in range(len(by_zone)):
+            by_zone[z] += effort[m] * footprint[m, z]
 
 
 def _by_port(fleet: Fleet, metier: Floats, amounts: Floats) -> Floats:

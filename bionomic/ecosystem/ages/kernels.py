@@ -30,8 +30,10 @@ KIND, A, B, FIRST, END, RECRUIT_AGE, PAST = range(7)
 HOCKEY_STICK, BEVERTON_HOLT, RICKER, MEAN, LOGISTIC, CONSTANT = range(6)
 
 YEAR_END = 1 - 1e-9
+SHORT = 0.25
+"""The greatest z of `mean_alive_if_short`. A month's is nearly always below it."""
 _SERIES = tuple(1 / math.factorial(n) for n in range(12, 0, -1))
-"""Taylor's coefficients of `mean_alive` in −z, the highest first. Up to 0.25 they are exact."""
+"""Taylor's coefficients of `mean_alive` in −z, the highest first. Up to `SHORT` they are exact."""
 
 
 @kernel
@@ -46,10 +48,14 @@ def recruits(kind: float, a: float, b: float, parents: float) -> float:
 @kernel
 def mean_alive(z: float) -> float:
     """The mean of e^(−z·t) for t from 0 to 1."""
-    if abs(z) > 0.25:
-        return -math.expm1(-z) / z
-    mean = 0.0
-    for coefficient in _SERIES:  # several times as fast, and a month's z is nearly always so small
+    return -math.expm1(-z) / z if abs(z) > SHORT else mean_alive_if_short(z)
+
+
+@kernel
+def mean_alive_if_short(z: float) -> float:
+    """It is several times as fast, and also takes a bundle."""
+    mean = 0.0 * z
+    for coefficient in _SERIES:
         mean = coefficient - z * mean
     return mean
 
@@ -68,11 +74,16 @@ def logistic(
 
 @kernel
 def spawners(state: Floats, biology: Floats, first: int, end: int) -> float:
-    size, total = biology.shape[1], 0.0
-    for c in range(first, end):
-        before = biology[F_BEFORE_SPAWNING, c] * state[3 * size + c]
-        left = math.exp(-before) if before > 0 else 1.0
-        total += state[size + c] * biology[SPAWNING_WEIGHT, c] * left
+    size, ages = np.uint64(biology.shape[1]), range(np.uint64(first), np.uint64(end))
+    total = shares = 0.0
+    for c in ages:
+        total += state[size + c] * biology[SPAWNING_WEIGHT, c]
+        shares += biology[F_BEFORE_SPAWNING, c]
+    if shares:  # most stocks spawn before any fishing, and need no exponentials
+        total = 0.0
+        for c in ages:
+            before = biology[F_BEFORE_SPAWNING, c] * state[size + size + size + c]
+            total += state[size + c] * biology[SPAWNING_WEIGHT, c] * math.exp(-max(before, 0.0))
     return total
 
 
@@ -81,10 +92,42 @@ def measure(state: Floats, biology: Floats, stocks: Floats, share: float, out: F
     """Add this share of each stock's biomass and spawners to the two rows of `out`."""
     for k in range(len(stocks)):
         first, end, biomass = int(stocks[k, FIRST]), int(stocks[k, END]), 0.0
-        for c in range(first, end):
+        for c in range(np.uint64(first), np.uint64(end)):
             biomass += state[c] * biology[STOCK_WEIGHT, c]
         out[0, k] += share * biomass
         out[1, k] += share * spawners(state, biology, first, end)
+
+
+@kernel
+def part_of_year(now: float, span: float, start: float) -> float:
+    """What the `span` up to `now` counts for in the mean F of a year that began at `start`."""
+    passed = now - start
+    return min(span / (passed if passed > 1 - YEAR_END else passed + 1), 1.0)
+
+
+@kernel
+def part_of_window(now: float, span: float, window: float) -> float:
+    """The same in the mean F before spawning."""
+    counted = min(now, window)
+    within = counted - (now - span)
+    return min(within / counted, 1.0) if within > 1 - YEAR_END else 0.0
+
+
+@kernel
+def without_ages(
+    biomass: float,
+    f: float,
+    span: float,
+    kind: float,
+    growth: float,
+    capacity: float,
+    factor: float,
+) -> tuple[float, float]:
+    """The biomass of such a stock after `span` years, and its catch. `factor` is productivity."""
+    if kind == CONSTANT:
+        return capacity, f * capacity * span
+    after, met = logistic(biomass, growth * factor, growth / capacity, f, span)
+    return after, f * met
 
 
 @kernel
@@ -101,31 +144,22 @@ def survive(
     """Move `state` on by `span` years that do not pass New Year, and add to `catch`."""
     size, now = np.uint64(biology.shape[1]), state[-1] + span
     year_f, spawning_f = size + size, size + size + size
-    state[-1], passed = now, now - biology[YEAR_START, 0]
-    latest = min(span / (passed if passed > 1 - YEAR_END else passed + 1), 1.0)
+    state[-1], latest = now, part_of_year(now, span, biology[YEAR_START, 0])
     for k in range(len(stocks)):
         first, end, kind = np.uint64(stocks[k, FIRST]), np.uint64(stocks[k, END]), stocks[k, KIND]
         for c in range(first, end):
-            f = mortality[c]
+            f, part = mortality[c], part_of_window(now, span, biology[SPAWNING_WINDOW, c])
             state[year_f + c] = (1 - latest) * state[year_f + c] + latest * f
-            counted = min(now, biology[SPAWNING_WINDOW, c])
-            within = counted - (now - span)
-            if within > 1 - YEAR_END:
-                part = min(within / counted, 1.0)
-                state[spawning_f + c] = (1 - part) * state[spawning_f + c] + part * f
+            state[spawning_f + c] = (1 - part) * state[spawning_f + c] + part * f
             if kind < LOGISTIC:
                 z = (f + biology[NATURAL_MORTALITY, c]) * span
                 alive = mean_alive(z)
                 catch[c] += state[c] * alive * f * span * biology[CATCH_WEIGHT, c]
                 state[c] *= 1 - z * alive if z < 0.7 else math.exp(-z)
-        capacity = stocks[k, B] * habitat[k]
-        if kind == LOGISTIC:
-            growth, crowding = stocks[k, A] * productivity[k], stocks[k, A] / capacity
-            state[first], met = logistic(state[first], growth, crowding, mortality[first], span)
-            catch[first] += mortality[first] * met
-        elif kind == CONSTANT:
-            state[first] = capacity
-            catch[first] += mortality[first] * capacity * span
+            else:
+                own = kind, stocks[k, A], stocks[k, B] * habitat[k], productivity[k]
+                state[c], caught = without_ages(state[c], f, span, *own)
+                catch[c] += caught
 
 
 @kernel
@@ -133,25 +167,23 @@ def new_year(
     state: Floats, productivity: Floats, habitat: Floats, biology: Floats, stocks: Floats
 ) -> None:
     """Note the year's spawners, move the ages up, and add the recruits."""
-    size = biology.shape[1]
+    size = np.uint64(biology.shape[1])
     state[-1] = 0.0
     for k in range(len(stocks)):
         first, end, past = int(stocks[k, FIRST]), int(stocks[k, END]), int(stocks[k, PAST])
-        age = int(stocks[k, RECRUIT_AGE])
+        age, ages = int(stocks[k, RECRUIT_AGE]), range(np.uint64(first), np.uint64(end))
         for back in range(age - 1, 0, -1):
             state[past + back] = state[past + back - 1]
-        state[past] = spawners(state, biology, first, end)
-        for c in range(end - 1, first - 1, -1):
-            state[c] *= biology[KEEPS, c]
-            if biology[FOLLOWS, c]:
-                state[c] += state[c - 1]
-            state[size + c] = state[c]
+        state[past], younger = spawners(state, biology, first, end), 0.0
+        for c in ages:
+            older = state[c] * biology[KEEPS, c] + younger * biology[FOLLOWS, c]
+            younger, state[c], state[size + c] = state[c], older, older
         if stocks[k, KIND] < LOGISTIC:
             parents = state[past + age - 1] if age else spawners(state, biology, first, end)
             born = recruits(stocks[k, KIND], stocks[k, A], stocks[k, B], parents / habitat[k])
-            for c in range(first, end):
-                state[c] += biology[RECRUIT_SHARE, c] * productivity[k] * habitat[k] * born
-                state[size + c] = state[c]
+            born *= productivity[k] * habitat[k]
+            for c in ages:
+                state[c] = state[size + c] = state[c] + biology[RECRUIT_SHARE, c] * born
 
 
 @kernel

@@ -6,17 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from bionomic.base.arrays import Floats, Ints
-from bionomic.base.jit import kernel
+from bionomic.base.jit import Deferred
 from bionomic.ecosystem.ages import kernels
-from bionomic.ecosystem.ages.fishing import mean_survival
-from bionomic.ecosystem.ages.kernels import measure, new_year, survive
 from bionomic.ecosystem.ages.sea import AgeStructuredSea
 from bionomic.ecosystem.conditions import Conditions, StateAndCatch
 from bionomic.ecosystem.multispecies.modes import multipliers
-from bionomic.ecosystem.space.movement import Movement, move_and_fish
+from bionomic.ecosystem.space.movement import Movement
 from bionomic.ecosystem.space.sea import Response, ZonedSea
 from bionomic.ecosystem.space.steady_state import find_steady_state
 from bionomic.ecosystem.space.zones import Zones
+
+_in_zones = Deferred("bionomic.ecosystem.space.age_kernels")
 
 
 class ZonedAges(ZonedSea):
@@ -29,69 +29,61 @@ class ZonedAges(ZonedSea):
         self, local: AgeStructuredSea, zones: Zones, habitat: Floats, movements: Sequence[Movement]
     ) -> None:
         local = local.widened(local.steps_per_year)
-        self._catch_weight = local.biology[kernels.CATCH_WEIGHT].reshape(len(local.stocks), -1)
         self._met: dict[float, Floats] = {}
         """By the length of a step, the exploitable weight of a unit of each density."""
         super().__init__(local, zones, habitat, movements)
+        self.catch_weight = local.biology[kernels.CATCH_WEIGHT].reshape(len(local.stocks), -1)
+        kinds = local.table[:, kernels.KIND]
+        self._all_aged = bool((kinds < kernels.LOGISTIC).all())
+        self._moving = [
+            k for k, one in enumerate(movements) if one.moves and kinds[k] != kernels.CONSTANT
+        ]
         assert local.ages is not None and local.landed_mass is not None
         self.ages, self.landed_mass = map(self.everywhere, (local.ages, local.landed_mass))
         self.thrown_back = {name: self.everywhere(of) for name, of in local.thrown_back.items()}
         self.recruitment_residuals = local.recruitment_residuals
 
-    def _rows(self, state: Floats) -> Floats:
-        return state.reshape(len(self.zones), -1)
-
-    def density(self, state: Floats) -> Floats:
-        """At the weights in the catch, by which fleets choose their zones."""
-        return (self._rows(state)[:, : self._catch_weight.size] * self._catch_weight.ravel()).T
-
     def exploitable(self, state: Floats) -> Floats:
         if self.dt not in self._met:
             one_each = self.local.exploitable(np.ones(len(self.local.state)))
-            self._met[self.dt] = (
-                one_each.reshape(len(self.stocks), 1, -1) * self.zones.area[:, None]
-            )
-        return np.multiply(self._densities(state), self._met[self.dt], order="C").ravel()
+            self._met[self.dt] = one_each.reshape(len(self.stocks), -1)
+        return self._weighed(state, self._met[self.dt])
 
     def measures(self, state: Floats) -> Floats:
         measures = np.zeros((2, len(self.stocks)))
         local = self.local
-        _measure_each(self._rows(state), local.biology, local.table, self.zones.area, measures)
+        _in_zones.measure_each(
+            self._rows(state), local.biology, local.table, self.zones.area, measures
+        )
         return measures
 
     def unzoned_state(self, state: Floats) -> Floats:
         """Its F is the mean of the zones', by the numbers that they hold over a year."""
-        rows, size = self._rows(state), len(self.local.stock_of)
-        whole = self.zones.area @ rows
-        mortality = whole[2 * size : kernels.BLOCKS * size].reshape(-1, size)
-        each = rows[:, 2 * size : kernels.BLOCKS * size].reshape(len(rows), -1, size)
-        natural = self.local.biology[kernels.NATURAL_MORTALITY]
-        met = rows[:, None, :size] * mean_survival(each + natural) * self.zones.area[:, None, None]
-        in_all = met.sum(axis=0)
-        np.divide((met * each).sum(axis=0), in_all, out=mortality, where=in_all > 0)
+        rows, area = self._rows(state), self.zones.area
+        whole = area @ rows
+        _in_zones.average_mortality(rows, self.local.biology, area, whole)
         whole[-1] = state[-1]
         return whole
 
     def step(self, state: Floats, mortality: Floats, conditions: Conditions) -> StateAndCatch:
         """Fish die in each zone, and movement is then solved with the fishing of arrivals."""
-        local, fishing = self.local, mortality.reshape(self.shape)
-        before, catch = self._rows(state), np.empty(self.shape)
-        after, loss = before.copy(), np.empty(self.shape)
-        sea = (
-            conditions.productivity,
-            self._habitat * conditions.habitat,
-            local.biology,
-            local.table,
-        )
-        _survive_each(after, fishing, self.dt, *sea, self.zones.area, catch, loss)
-        for k, movement in enumerate(self._movements):
-            if movement.moves and local.table[k, kernels.KIND] != kernels.CONSTANT:
-                column, weight = k * self.shape[2], self._catch_weight[k]
-                rates = movement.over(self.dt)
-                move_and_fish(before, after, column, loss[k], True, weight, catch[k], *rates)
-        if after[0, -1] >= kernels.YEAR_END:
-            _new_year_in_each(after, *sea)
+        local, dt, area, before = self.local, self.dt, self.zones.area, self._rows(state)
+        fishing = np.ascontiguousarray(mortality, float).reshape(self.shape)
+        after, catch, loss = np.empty(before.shape), np.empty(self.shape), np.empty(self.shape)
+        _in_zones.survive_each(before, fishing, dt, local.biology, area, after, catch, loss)
+        if not self._all_aged:
+            drivers = self._drivers(conditions)
+            _in_zones.grow_each(before, fishing, dt, *drivers, local.table, area, after, catch)
+        for k in self._moving:
+            own = k * self.shape[2], loss[k], True, self.catch_weight[k], catch[k]
+            self._movements[k].move_and_fish(dt, before, after, *own)
+        if after.item(-1) >= kernels.YEAR_END:
+            drivers = self._drivers(conditions)
+            _in_zones.new_year_in_each(after, *drivers, local.biology, local.table)
         return after.ravel(), catch.ravel()
+
+    def _drivers(self, conditions: Conditions) -> tuple[Floats, Floats]:
+        return conditions.productivity, self._habitat * conditions.habitat
 
     def on_first_day(self, state: Floats, start: float, steady: bool) -> Floats:
         each = [self.local.mortality_until_first_day(row, steady) for row in self._rows(state)]
@@ -175,48 +167,3 @@ class ZonedAges(ZonedSea):
 
     def steady_work(self) -> float:
         return self.steps_per_year * super().steady_work()
-
-
-@kernel
-def _survive_each(
-    states: Floats,
-    fishing: Floats,
-    span: float,
-    productivity: Floats,
-    habitat: Floats,
-    biology: Floats,
-    stocks: Floats,
-    area: Floats,
-    catch: Floats,
-    loss: Floats,
-) -> None:
-    """Fill in `catch`, and the `loss` of fish that arrive in the course of the step, which meet
-    about half of its fishing. Both are by stock, zone and age, as `fishing` is.
-    """
-    width = fishing.shape[2]
-    mortality, caught = np.empty(biology.shape[1]), np.empty(biology.shape[1])
-    for z in range(len(states)):
-        for k in range(len(stocks)):
-            for j in range(width):
-                mortality[k * width + j], caught[k * width + j] = fishing[k, z, j], 0.0
-        survive(states[z], mortality, span, productivity, habitat[z], biology, stocks, caught)
-        for k in range(len(stocks)):
-            for j in range(width):
-                catch[k, z, j], whole = area[z] * caught[k * width + j], span * fishing[k, z, j]
-                loss[k, z, j] = whole * (whole + 3) / (whole + 6)  # about x / (1 − e^−x) − 1
-
-
-@kernel
-def _new_year_in_each(
-    states: Floats, productivity: Floats, habitat: Floats, biology: Floats, stocks: Floats
-) -> None:
-    for z in range(len(states)):
-        new_year(states[z], productivity, habitat[z], biology, stocks)
-
-
-@kernel
-def _measure_each(
-    states: Floats, biology: Floats, stocks: Floats, area: Floats, measures: Floats
-) -> None:
-    for z in range(len(states)):
-        measure(states[z], biology, stocks, area[z], measures)

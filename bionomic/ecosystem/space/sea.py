@@ -8,12 +8,14 @@ import numpy as np
 
 from bionomic.base.arrays import Floats, Ints
 from bionomic.base.errors import InputError
+from bionomic.base.jit import Deferred
 from bionomic.ecosystem.base import Ecosystem
 from bionomic.ecosystem.conditions import Conditions, StateAndCatch
-from bionomic.ecosystem.space.movement import Movement, move_and_fish
+from bionomic.ecosystem.space.movement import Movement
 from bionomic.ecosystem.space.steady_state import find_steady_state
 from bionomic.ecosystem.space.zones import Zones
 
+_weighing = Deferred("bionomic.ecosystem.space.weighing")
 _MOST_EXPLICIT = 0.5
 """The largest share of a stock that an explicit step is given to catch."""
 Response = Callable[[Floats, Floats], tuple[Floats, Conditions, Floats]]
@@ -39,9 +41,10 @@ class ZonedSea(Ecosystem):
         """The ecosystem of one zone."""
         self.zones = zones
         self.shape = (stocks, len(zones), sizes)
-        self._habitat, self._movements = habitat, movements
+        self._habitat, self._movements, self._width = habitat, movements, len(local.state)
         self._fish, self._weight = _fish_in_state(local)
-        self._to_biomass = self._weight * zones.area[:, None]
+        self.catch_weight = self._weight
+        """What a unit of density weighs to a fleet that chooses its zones, by stock and size."""
         self.has_capacity = local.has_capacity
         self.balanced_with_fishing = local.balanced_with_fishing
         self.bounds = local.bounds * len(zones)
@@ -68,7 +71,7 @@ class ZonedSea(Ecosystem):
 
     def by_zone(self, values: Floats) -> Floats:
         """Sum the components' values over sizes, by stock (rows) and zone (columns)."""
-        return values.reshape(self.shape).sum(axis=2)
+        return values.reshape(self.shape) @ np.ones(self.shape[2])  # several times as fast as `sum`
 
     @property
     def zoned(self) -> Self:
@@ -80,25 +83,34 @@ class ZonedSea(Ecosystem):
 
     def over_zones(self, values: Floats) -> Floats:
         rows = values.shape[:-1]
-        return values.reshape(*rows, *self.shape).sum(axis=-2).reshape(*rows, -1)
+        return (np.ones(self.shape[1]) @ values.reshape(*rows, *self.shape)).reshape(*rows, -1)
 
     def unzoned_state(self, state: Floats) -> Floats:
-        return self.zones.area @ state.reshape(len(self.zones), -1)
+        return self.zones.area @ self._rows(state)
+
+    def _rows(self, state: Floats) -> Floats:
+        """One for each zone."""
+        return np.ascontiguousarray(state, float).reshape(self.shape[1], self._width)
 
     def _densities(self, state: Floats) -> Floats:
         """A view of the fish in a state, by stock, zone and size."""
         stocks, zones, sizes = self.shape
         return state.reshape(zones, -1)[:, self._fish].reshape(zones, stocks, sizes).swapaxes(0, 1)
 
-    def density(self, state: Floats) -> Floats:
-        """The biomass that the sea would hold if it were all like one zone (columns), by the
-        components of `unzoned` (rows).
-        """
-        density = (self._densities(state) * self._weight).swapaxes(1, 2)
-        return density.reshape(-1, len(self.zones))
+    def sum_densities(self, state: Floats, weights: Floats) -> Floats:
+        """Σ density × weight by zone and stock, for each of several `weights` by stock and size."""
+        sums = np.empty((len(weights), self.shape[1], self.shape[0]))
+        _weighing.add_up(self._rows(state), self._fish.start, weights, sums)
+        return sums
+
+    def _weighed(self, state: Floats, weight: Floats) -> Floats:
+        """Each component's fish, at this `weight` by stock and size."""
+        weighed = np.empty(self.shape)
+        _weighing.weigh(self._rows(state), self._fish.start, weight, self.zones.area, weighed)
+        return weighed.ravel()
 
     def biomass(self, state: Floats) -> Floats:
-        return (self._densities(state) * self._to_biomass).ravel()
+        return self._weighed(state, self._weight)
 
     def step(self, state: Floats, mortality: Floats, conditions: Conditions) -> StateAndCatch:
         """Each zone takes its ecosystem's own step, and then movement and fishing are solved as
@@ -106,7 +118,7 @@ class ZonedSea(Ecosystem):
         alike act as one sea.
         """
         stocks, zones, sizes = self.shape
-        before = state.reshape(zones, -1)
+        before, dt = self._rows(state), self.dt
         first, loss, again = self._split_fishing(mortality.reshape(self.shape))
         discarding = conditions.discarding.reshape(len(conditions.discarding), *self.shape)
         after, caught = self.local.step_each(
@@ -116,19 +128,20 @@ class ZonedSea(Ecosystem):
             discarding.transpose(2, 0, 1, 3).reshape(zones, len(discarding), stocks * sizes).copy(),
             conditions,
         )
+        after = self._rows(after)
         caught = caught.reshape(zones, stocks, sizes).swapaxes(0, 1)
         catch = np.multiply(caught, self.zones.area[:, None], order="C")
         for k, movement in enumerate(self._movements):
             if movement.moves or not again:
-                column, weight = self._fish.start + k * sizes, self._weight[k, 0]
-                rates = movement.over(self.dt)
-                move_and_fish(before, after, column, loss[k], again, weight, catch[k], *rates)
+                column, weight = self._fish.start + k * sizes, self._weight[k]
+                movement.move_and_fish(dt, before, after, column, loss[k], again, weight, catch[k])
         for k, part in self.local.cohorts:
-            if self._movements[k].moves:
+            if (movement := self._movements[k]).moves:
                 alike = loss[k].repeat(part.stop - part.start, axis=1)
                 weight, uncounted = np.zeros(alike.shape[1]), np.zeros(alike.shape)
-                rates = self._movements[k].over(self.dt)
-                move_and_fish(before, after, part.start, alike, True, weight, uncounted, *rates)
+                movement.move_and_fish(
+                    dt, before, after, part.start, alike, True, weight, uncounted
+                )
         return after.ravel(), catch.ravel()
 
     def exposure(self, state: Floats, mortality: Floats, conditions: Conditions) -> Floats:
@@ -162,12 +175,12 @@ class ZonedSea(Ecosystem):
             return self.state
         start = self.unfished.copy()
         fish, plain = self._densities(start), self._densities(self.state)
+        totals, given = (self.by_stock(self.biomass(of)) for of in (start, self.state))
         for k, share in enumerate(depletion):
-            total = (fish[k] * self._to_biomass[k]).sum()
             if not np.isnan(share):
                 fish[k] *= share
-            elif total > 0:
-                fish[k] *= (plain[k] * self._to_biomass[k]).sum() / total
+            elif totals[k] > 0:
+                fish[k] *= given[k] / totals[k]
             else:
                 fish[k] = plain[k]
         return start
@@ -240,8 +253,8 @@ class ZonedSea(Ecosystem):
         """What a unit of each entry of the state counts for, as a share of its stock or itself."""
         level = np.abs(self._near_unfished).reshape(len(self.zones), -1).max(axis=0)
         weights = np.tile(0.01 / np.where(level > 0, level, np.inf), len(self.zones))
-        stock = self.by_stock(self.biomass(self._near_unfished))[:, None, None]
-        self._densities(weights)[:] = self._weight / np.where(stock > 0, stock, np.inf)
+        stock = self.by_stock(self.biomass(self._near_unfished))[:, None]
+        self._densities(weights)[:] = (self._weight / np.where(stock > 0, stock, np.inf))[:, None]
         return weights
 
     def steady_work(self) -> float:
@@ -271,4 +284,4 @@ def _fish_in_state(sea: Ecosystem) -> tuple[slice, Floats]:
             "this ecosystem cannot be cut into zones, since its state does not hold "
             "one number for each component in a row"
         )
-    return slice(first, first + len(weight)), weight.reshape(len(sea.stocks), 1, -1)
+    return slice(first, first + len(weight)), np.array(weight, float).reshape(len(sea.stocks), -1)

@@ -135,11 +135,14 @@ def test_habitat_needs_a_capacity_and_a_stock():
 
 def test_the_logit_and_its_habit():
     area, is_open = np.array([0.5, 0.25, 0.25]), np.array([[True, True, False], [False] * 3])
-    gross = np.array([[10.0, 40, 99]] * 2)
-    goal = footprint.wanted(area, gross, gross - [0, 26, 0], is_open, 0.2)
+    gross, spread = np.array([[10.0, 40, 99]] * 2), np.full(2, 0.2)
+    goal = footprint.wanted(area, gross, gross - [0, 26, 0], is_open, spread)
     assert goal[0] == pytest.approx(np.array([2, np.e, 0]) / (2 + np.e))
     assert not goal[1].any()
-    moved = footprint.reopened(np.array([[0.6, 0, 0.4]] * 2), goal, is_open)
+    last = np.array([[0.6, 0, 0.4]] * 2)
+    moved = footprint.moved(last, goal, is_open, np.zeros(2))
     assert moved == pytest.approx(np.array([[0.6, 0, 0] + 0.4 * goal[0], [0, 0, 0]]))
-    stepped = footprint.with_inertia(moved, goal, 0.2, np.array([[0.8], [0]]))
+    adjustment = footprint.adjustment(spread, np.eye(2, dtype=bool), np.array([0.8, 0.1]))
+    assert adjustment == pytest.approx([0.25, 1])
+    stepped = footprint.moved(last, goal, is_open, adjustment)
     assert stepped == pytest.approx(0.75 * moved + 0.25 * goal)
