@@ -34,9 +34,8 @@ register_model(_BundleType)(lambda manager, kind: models.PrimitiveModel(manager,
 def _repeated(builder: Any, value: Any) -> Any:
     if isinstance(value.type, ir.VectorType):
         return value
-    first = builder.insert_element(
-        ir.VectorType(value.type, WIDTH)(None), value, cgutils.int32_t(0)
-    )
+    none = ir.VectorType(value.type, WIDTH)(None)
+    first = builder.insert_element(none, value, cgutils.int32_t(0))
     return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, WIDTH)(None))
 
 
@@ -94,10 +93,8 @@ def _is_packed(array: Any) -> bool:
 def _place(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any, Any]:
     """The address of array[index], whether `count` fills a bundle, and which lanes it fills."""
     kind, (array, index, count) = signature.args[0], arguments[:3]
-    array, index = (
-        context.make_array(kind)(context, builder, array),
-        cgutils.unpack_tuple(builder, index),
-    )
+    array = context.make_array(kind)(context, builder, array)
+    index = cgutils.unpack_tuple(builder, index)
     address = cgutils.get_item_pointer(context, builder, kind, array, index)
     lanes = ir.VectorType(count.type, WIDTH)(list(range(WIDTH)))
     whole = builder.icmp_signed(">=", count, count.type(WIDTH))
@@ -195,7 +192,7 @@ if config.DISABLE_JIT:  # kernels then run as Python, where a bundle is an array
     class _Plain(np.ndarray):
         """Like a number, it never changes in place."""
 
-        __iadd__, __isub__, __imul__ = np.ndarray.__add__, np.ndarray.__sub__, np.ndarray.__mul__  # type: ignore
+        __iadd__ = __isub__ = __imul__ = __itruediv__ = lambda *_: NotImplemented  # type: ignore
 
     def _part(array: Any, index: tuple[int, ...], count: int) -> Any:
         return array[index[:-1]][index[-1] : index[-1] + min(count, WIDTH)]
@@ -206,7 +203,7 @@ if config.DISABLE_JIT:  # kernels then run as Python, where a bundle is an array
         take=lambda *place: np.append(_part(*place), np.zeros(WIDTH))[:WIDTH].view(_Plain),
         put=lambda array, index, count, new: np.copyto(_part(array, index, count), new[:count]),
         not_negative=lambda bundle: np.maximum(bundle, 0),
-        where_above=lambda bundle, limit, a, b: np.where(bundle > limit, a, b).view(_Plain),
+        where_above=lambda bundle, limit, a, b: np.choose(bundle > limit, (b, a)),
         exceeds=lambda bundle, limit: bool((bundle > limit).any()),
         summed=lambda bundle: float(bundle.sum()),
     )

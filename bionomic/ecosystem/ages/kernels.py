@@ -74,7 +74,7 @@ def logistic(
 
 @kernel
 def spawners(state: Floats, biology: Floats, first: int, end: int) -> float:
-    size, ages = np.uint64(biology.shape[1]), range(np.uint64(first), np.uint64(end))
+    size, ages = np.uint32(biology.shape[1]), range(np.uint32(first), np.uint32(end))
     total = shares = 0.0
     for c in ages:
         total += state[size + c] * biology[SPAWNING_WEIGHT, c]
@@ -92,7 +92,7 @@ def measure(state: Floats, biology: Floats, stocks: Floats, share: float, out: F
     """Add this share of each stock's biomass and spawners to the two rows of `out`."""
     for k in range(len(stocks)):
         first, end, biomass = int(stocks[k, FIRST]), int(stocks[k, END]), 0.0
-        for c in range(np.uint64(first), np.uint64(end)):
+        for c in range(np.uint32(first), np.uint32(end)):
             biomass += state[c] * biology[STOCK_WEIGHT, c]
         out[0, k] += share * biomass
         out[1, k] += share * spawners(state, biology, first, end)
@@ -142,11 +142,11 @@ def survive(
     catch: Floats,
 ) -> None:
     """Move `state` on by `span` years that do not pass New Year, and add to `catch`."""
-    size, now = np.uint64(biology.shape[1]), state[-1] + span
+    size, now = np.uint32(biology.shape[1]), state[-1] + span
     year_f, spawning_f = size + size, size + size + size
     state[-1], latest = now, part_of_year(now, span, biology[YEAR_START, 0])
     for k in range(len(stocks)):
-        first, end, kind = np.uint64(stocks[k, FIRST]), np.uint64(stocks[k, END]), stocks[k, KIND]
+        first, end, kind = np.uint32(stocks[k, FIRST]), np.uint32(stocks[k, END]), stocks[k, KIND]
         for c in range(first, end):
             f, part = mortality[c], part_of_window(now, span, biology[SPAWNING_WINDOW, c])
             state[year_f + c] = (1 - latest) * state[year_f + c] + latest * f
@@ -167,11 +167,11 @@ def new_year(
     state: Floats, productivity: Floats, habitat: Floats, biology: Floats, stocks: Floats
 ) -> None:
     """Note the year's spawners, move the ages up, and add the recruits."""
-    size = np.uint64(biology.shape[1])
+    size = np.uint32(biology.shape[1])
     state[-1] = 0.0
     for k in range(len(stocks)):
         first, end, past = int(stocks[k, FIRST]), int(stocks[k, END]), int(stocks[k, PAST])
-        age, ages = int(stocks[k, RECRUIT_AGE]), range(np.uint64(first), np.uint64(end))
+        age, ages = int(stocks[k, RECRUIT_AGE]), range(np.uint32(first), np.uint32(end))
         for back in range(age - 1, 0, -1):
             state[past + back] = state[past + back - 1]
         state[past], younger = spawners(state, biology, first, end), 0.0

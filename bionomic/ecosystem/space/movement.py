@@ -8,6 +8,7 @@ from bionomic.ecosystem.space.zones import Zones
 
 _kernels = Deferred("bionomic.ecosystem.space.movement_kernels")
 _STRIP = 4
+"""So many rows of the map are swept together."""
 
 
 class Movement:
@@ -53,7 +54,6 @@ class Movement:
         if dt not in self._over:
             self._over[dt] = dt * self._flows
         rates = dt * self._mixing, self._neighbors, self._over[dt]
-        before = np.ascontiguousarray(before)
         _kernels.move_and_fish(
             before, after, first, loss, again, weight, catch, *self._cells, *rates
         )

@@ -43,6 +43,7 @@ class ZonedSea(Ecosystem):
         self.shape = (stocks, len(zones), sizes)
         self._habitat, self._movements, self._width = habitat, movements, len(local.state)
         self._fish, self._weight = _fish_in_state(local)
+        self._ones = np.ones((stocks, sizes))
         self.catch_weight = self._weight
         """What a unit of density weighs to a fleet that chooses its zones, by stock and size."""
         self.has_capacity = local.has_capacity
@@ -71,7 +72,7 @@ class ZonedSea(Ecosystem):
 
     def by_zone(self, values: Floats) -> Floats:
         """Sum the components' values over sizes, by stock (rows) and zone (columns)."""
-        return values.reshape(self.shape) @ np.ones(self.shape[2])  # several times as fast as `sum`
+        return values.reshape(self.shape).sum(axis=2)
 
     @property
     def zoned(self) -> Self:
@@ -83,13 +84,13 @@ class ZonedSea(Ecosystem):
 
     def over_zones(self, values: Floats) -> Floats:
         rows = values.shape[:-1]
-        return (np.ones(self.shape[1]) @ values.reshape(*rows, *self.shape)).reshape(*rows, -1)
+        return values.reshape(*rows, *self.shape).sum(axis=-2).reshape(*rows, -1)
 
     def unzoned_state(self, state: Floats) -> Floats:
         return self.zones.area @ self._rows(state)
 
     def _rows(self, state: Floats) -> Floats:
-        """One for each zone."""
+        """One for each zone, as the kernels need them. They check no bounds."""
         return np.ascontiguousarray(state, float).reshape(self.shape[1], self._width)
 
     def _densities(self, state: Floats) -> Floats:
@@ -118,8 +119,12 @@ class ZonedSea(Ecosystem):
         alike act as one sea.
         """
         stocks, zones, sizes = self.shape
-        before, dt = self._rows(state), self.dt
-        first, loss, again = self._split_fishing(mortality.reshape(self.shape))
+        before, dt, again = self._rows(state), self.dt, not self.local.euler_step
+        first = fishing = mortality.reshape(self.shape)
+        if not again:
+            # An explicit step could not take a crowded zone's fishing, and gets the sea's mean.
+            mean = np.minimum(fishing[..., 0] @ self.zones.area, _MOST_EXPLICIT / dt)
+            first = np.minimum(fishing, mean[:, None, None])
         discarding = conditions.discarding.reshape(len(conditions.discarding), *self.shape)
         after, caught = self.local.step_each(
             before,
@@ -128,20 +133,20 @@ class ZonedSea(Ecosystem):
             discarding.transpose(2, 0, 1, 3).reshape(zones, len(discarding), stocks * sizes).copy(),
             conditions,
         )
-        after = self._rows(after)
-        caught = caught.reshape(zones, stocks, sizes).swapaxes(0, 1)
-        catch = np.multiply(caught, self.zones.area[:, None], order="C")
+        caught = np.ascontiguousarray(caught, float).reshape(zones, stocks * sizes)
+        after, catch = self._rows(after), np.empty(self.shape)
+        _weighing.weigh(caught, 0, self._ones, self.zones.area, catch)
         for k, movement in enumerate(self._movements):
-            if movement.moves or not again:
-                column, weight = self._fish.start + k * sizes, self._weight[k]
-                movement.move_and_fish(dt, before, after, column, loss[k], again, weight, catch[k])
-        for k, part in self.local.cohorts:
-            if (movement := self._movements[k]).moves:
-                alike = loss[k].repeat(part.stop - part.start, axis=1)
-                weight, uncounted = np.zeros(alike.shape[1]), np.zeros(alike.shape)
-                movement.move_and_fish(
-                    dt, before, after, part.start, alike, True, weight, uncounted
-                )
+            if again and not movement.moves:
+                continue
+            loss = self._loss_again(fishing[k]) if again else dt * (fishing[k] - first[k])
+            own = self._fish.start + k * sizes, loss, again, self._weight[k], catch[k]
+            movement.move_and_fish(dt, before, after, *own)
+            for stock, part in self.local.cohorts:
+                if stock == k and movement.moves:
+                    alike = loss.repeat(part.stop - part.start, axis=1)
+                    uncounted = np.zeros(alike.shape[1]), np.zeros(alike.shape)
+                    movement.move_and_fish(dt, before, after, part.start, alike, True, *uncounted)
         return after.ravel(), catch.ravel()
 
     def exposure(self, state: Floats, mortality: Floats, conditions: Conditions) -> Floats:
@@ -150,21 +155,16 @@ class ZonedSea(Ecosystem):
         probe = np.maximum(mortality, 1e-50)
         return self.step(state, probe, conditions)[1] / (probe * self.dt)
 
-    def _split_fishing(self, fishing: Floats) -> tuple[Floats, Floats, bool]:
-        """The mortality of each zone's own step, the loss that is solved with movement, and
-        whether that loss is the same fishing over again, so that it meets only the fish that move.
+    def _loss_again(self, fishing: Floats) -> Floats:
+        """What is solved with movement where each zone's own step has taken all of this fishing,
+        so that it meets only the fish that move.
         """
-        if self.local.euler_step:
-            # Its explicit step could not take a crowded zone's fishing, and gets the sea's mean.
-            mean = np.minimum(fishing[..., 0] @ self.zones.area, _MOST_EXPLICIT / self.dt)
-            first = np.minimum(fishing, mean[:, None, None])
-            return first, self.dt * (fishing - first), False
         loss = self.dt * fishing
         if self.mass is None:
             # Where a step is exact, fish that arrive in its course meet about half its fishing.
             loss = np.maximum(loss, 1e-300)
             loss = loss / -np.expm1(-loss) - 1
-        return fishing, loss, True
+        return loss
 
     def _start(self) -> Floats:
         """The ecosystem's start, laid over the habitat so that an unfished sea stays as it is."""

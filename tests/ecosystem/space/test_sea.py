@@ -7,8 +7,11 @@ from support import faults
 
 from bionomic.base.settings import parse
 from bionomic.ecosystem import ECOSYSTEMS
+from bionomic.ecosystem.ages.kernels import NATURAL_MORTALITY
 from bionomic.ecosystem.space import footprint
+from bionomic.ecosystem.space.movement import Movement
 from bionomic.ecosystem.space.settings import SpaceSettings
+from bionomic.ecosystem.space.zones import Zones
 from bionomic.scenarios.tables import from_frame
 
 HAKE = {"type": "gause", "species": {"hake": {"growth": 0.5, "capacity": 1000}}}
@@ -70,6 +73,66 @@ def test_a_step_solves_movement_and_fishing_together(mixing, diffusion):
     assert after == pytest.approx(expected, rel=1e-4)
     born = (0.5 * n * (1 - n / (1000 * h))).mean() / 12
     assert after.mean() + catch.sum() == pytest.approx(n.mean() + born, rel=1e-9)
+
+
+def aged(natural_mortality, **more):
+    growth = {"linf": 100, "k": 0.2, "w_inf": 10_000, "l50": 50, "unfished": 1000}
+    own = {"natural_mortality": natural_mortality, "recruitment": {"steepness": 0.75}}
+    return growth | own | more
+
+
+@pytest.mark.parametrize("natural_mortality", [1.0, 0.6, 0.5, 0.3, 0.2])  # 5 to 24 ages
+@pytest.mark.parametrize("dated", [False, True])
+def test_ages_that_stay_put_live_as_in_a_sea_of_their_own(natural_mortality, dated):
+    species = {
+        "cod": aged(natural_mortality, f_before_spawning=0.3),
+        "eel": aged(1.2),
+        "crab": {"growth": 0.5, "capacity": 100},
+        "other": {"biomass": 10},
+    }
+    sea = cut({"type": "age-structured", "species": species}, {"a": 1, "b": 2, "c": 3})
+    if dated:
+        sea.follow_dates(0.0)
+    local, area, rng = sea.local, sea.zones.area, np.random.default_rng(1)
+    state, each = sea.state, sea.state.reshape(3, -1).copy()
+    for _ in range(17):
+        fishing = sea.default_gear * rng.random(len(sea.stock_of))
+        fishing = fishing.reshape(sea.shape) * np.array([[0.5], [20], [300]])
+        state, catch = sea.step(state, fishing.ravel())
+        for z in range(3):
+            each[z], caught = local.step(each[z], fishing[:, z].ravel())
+            own = catch.reshape(sea.shape)[:, z].ravel()
+            assert own == pytest.approx(area[z] * caught, rel=1e-11, abs=0)
+    assert state == pytest.approx(each.ravel(), rel=1e-11, abs=0)
+    blocks = each[:, : 4 * len(local.stock_of)].reshape(3, 4, -1)
+    z = np.maximum(blocks[:, 2:] + local.biology[NATURAL_MORTALITY], 1e-300)
+    met = area[:, None, None] * blocks[:, :1] * -np.expm1(-z) / z
+    mean = (met * blocks[:, 2:]).sum(axis=0) / np.maximum(met.sum(axis=0), 1e-300)
+    found = sea.unzoned_state(state)[2 * mean.shape[1] : 4 * mean.shape[1]]
+    assert found == pytest.approx(mean.ravel(), rel=1e-11)
+
+
+@pytest.mark.parametrize("sizes", [1, 7, 8, 9, 17])
+@pytest.mark.parametrize(("mixing", "diffusion"), [(0, 500), (3, 0), (3, 500)])
+def test_each_size_moves_by_its_own_equations(sizes, mixing, diffusion):
+    rng = np.random.default_rng(sizes)
+    cells = square(7).drop([0, 9, 10, 24, 48])
+    zones, count = Zones.read(from_frame(cells, "z")), len(cells)
+    x, y, h = zones.grid.x, zones.grid.y, np.ones(count)
+    border = 1.0 * (np.hypot(x - x[:, None], y - y[:, None]) == 10)
+    moves = diffusion / 100 * (border - np.diag(border.sum(axis=1)))
+    moves += mixing * (1 / count - np.eye(count))
+    before = rng.random((count, sizes + 3)) * 10.0 ** rng.integers(-200, 200, sizes + 3)
+    before[:, -2] *= sizes == 1  # an empty size
+    loss, weight = rng.random((count, sizes)), rng.random(sizes)
+    after, catch = before.copy(), np.zeros((count, sizes))
+    movement = Movement(zones, h, mixing, diffusion)
+    movement.move_and_fish(1 / 12, before, after, 2, loss, False, weight, catch)
+    for j in range(sizes):
+        expected = np.linalg.solve(np.diag(1 + loss[:, j]) - moves / 12, before[:, 2 + j])
+        assert after[:, 2 + j] == pytest.approx(expected, rel=1e-4, abs=0)
+    assert catch == pytest.approx(loss * after[:, 2:-1] * weight / count, rel=1e-12, abs=0)
+    assert (after[:, [0, 1, -1]] == before[:, [0, 1, -1]]).all()
 
 
 def test_a_patch_of_fish_spreads_by_two_d_t_in_each_direction():
