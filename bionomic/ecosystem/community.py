@@ -115,20 +115,28 @@ class CommunitySpectrum(Ecosystem):
         if not len(state) == len(mortality) == len(self.state):  # the kernel checks no bounds
             raise ValueError(f"a state and a mortality have {len(self.state)} numbers here")
         after, catch = np.empty(len(state)), np.empty(len(state))
-        _kernels.step(
-            state,
-            mortality,
-            self._by_size,
-            self._preference,
-            conditions.productivity,
-            self._efficiency,
-            self._hunger,
-            self._inflow,
-            self.dt,
-            after,
-            catch,
-        )
+        _kernels.step(state, mortality, *self._biology(conditions), after, catch)
         return after, catch
+
+    def step_each(
+        self,
+        states: Floats,
+        mortality: Floats,
+        habitat: Floats,
+        discarding: Floats,
+        conditions: Conditions,
+    ) -> StateAndCatch:
+        if self.has_users_step:
+            return super().step_each(states, mortality, habitat, discarding, conditions)
+        after, catch = np.empty(states.shape), np.empty(states.shape)
+        biology = self._biology(conditions)
+        for state, fishing, *out in zip(states, mortality, after, catch, strict=True):
+            _kernels.step(state, fishing, *biology, *out)
+        return after, catch
+
+    def _biology(self, conditions: Conditions) -> tuple:
+        rates = self._efficiency, self._hunger, self._inflow, self.dt
+        return self._by_size, self._preference, conditions.productivity, *rates
 
 
 def _shortfall(whole_sea: Floats, on_grid: Floats) -> Floats:

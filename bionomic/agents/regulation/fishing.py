@@ -43,8 +43,9 @@ class StepResult:
     opening: Floats | None = None
     """The biomass at the step's start, if units weighed their days or met limits."""
     deterred: bool = False
-    binds: bool = False
-    """Both as in `Allotment`."""
+    """As in `Allotment`."""
+    cut_short: bool = False
+    """Whether a limit was reached, or some unit was `deterred`."""
     breaks_even: bool = False
     """Whether some units fished just so much that a day still pays."""
     closings: Closings | None = None
@@ -139,7 +140,7 @@ def allocate_effort(
         known = earnings if exact and not (stocks.demands or values) else None
         result = _sold(fleets, times, harvest, sea, stocks, office, known, closings)
         result.opening, result.deterred, result.breaks_even = opening, deterred, bool(even)
-        result.binds = binds
+        result.cut_short = binds or deterred
         if as_foreseen or not office.books:
             return result
         used = reduce(np.add, [step.used for step in result.fleet_steps] or [0 * amounts])

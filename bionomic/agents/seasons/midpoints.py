@@ -15,7 +15,8 @@ from bionomic.agents.economics.earnings import INCOME, ITEMS, REVENUE, margin
 from bionomic.agents.economics.stocks import Stocks
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.fleets.harvest import fishing_mortality
-from bionomic.agents.regulation.fishing import StepResult
+from bionomic.agents.regulation.fishing import StepResult, allocate_effort
+from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.agents.time_step import LAY_UP_STEPS
 from bionomic.base.arrays import Floats, Ints
 from bionomic.base.jit import kernel
@@ -26,19 +27,32 @@ _NOTABLE = 0.1
 fewer turn in each step, those judged too early and too late cancel out."""
 
 
-def foresee_midpoint(
-    fleets: Sequence[Fleet], sea: Ecosystem, stocks: Stocks, like: StepResult | None
-) -> Floats:
-    """The biomass halfway through the coming step, if its fishing is `like` this, or as planned.
+def allocate_at_midpoint(
+    fleets: Sequence[Fleet],
+    sea: Ecosystem,
+    stocks: Stocks,
+    office: QuotaOffice,
+    last: StepResult | None,
+    new_year: bool,
+) -> StepResult:
+    """`allocate_effort` on the biomass halfway through the step.
 
-    Foreseeing it before effort is allotted keeps the catch in proportion to effort, so that a quota
-    is filled in one try. The rule stays of the second order.
+    That is foreseen from the last step's fishing, which keeps the rule of the second order. Catch
+    is then in proportion to effort, so that a quota is filled in one try. A new year brings new
+    plans, which are used instead unless fleets are being cut short.
     """
-    if like:
-        return sea.midpoint(sea.state, like.harvest.mortality, sea.present_conditions)
-    planned = [fleet.desired_time() for fleet in fleets]
-    mortality, _, conditions = fishing_mortality(sea, stocks, fleets, planned)
-    return sea.midpoint(sea.state, mortality, conditions)
+    conditions, was_cut = sea.present_conditions, last is not None and last.cut_short
+    if last and (was_cut or not new_year):
+        mortality = last.harvest.mortality
+    else:
+        planned = [fleet.desired_time() for fleet in fleets]
+        mortality, _, conditions = fishing_mortality(sea, stocks, fleets, planned)
+    midpoint = sea.midpoint(sea.state, mortality, conditions)
+    result = allocate_effort(fleets, sea, stocks, office, last, midpoint=midpoint)
+    if new_year and result.cut_short != was_cut:  # a rule has begun or ended, so F has leapt
+        midpoint = sea.midpoint(sea.state, result.harvest.mortality, result.harvest.conditions)
+        result = allocate_effort(fleets, sea, stocks, office, last, midpoint=midpoint)
+    return result
 
 
 def parts_for_lay_up(result: StepResult, opening: Floats) -> int:

@@ -18,7 +18,7 @@ from bionomic.agents.regulation.lease import lease_prices
 from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.agents.regulation.thinning import at_the_quota
 from bionomic.agents.seasons.even_effort import EvenEffortAllowance
-from bionomic.agents.seasons.midpoints import foresee_midpoint, parts_for_lay_up
+from bionomic.agents.seasons.midpoints import allocate_at_midpoint, parts_for_lay_up
 from bionomic.agents.seasons.within_year import misjudgments
 from bionomic.agents.setup import Setup
 from bionomic.base.arrays import Floats
@@ -91,10 +91,7 @@ class UndatedYear:
         model = self._model
         fleets, sea, office, last = model.fleets, model.sea, model.quota, model.last_step
         if sea.midpoint_rule and stride == 1:
-            # A new year brings new plans, which fleets keep unless they are being cut short.
-            like = last if step or (last and (last.binds or last.deterred)) else None
-            midpoint = foresee_midpoint(fleets, sea, model.stocks, like)
-            return allocate_effort(fleets, sea, model.stocks, office, last, midpoint=midpoint)
+            return allocate_at_midpoint(fleets, sea, model.stocks, office, last, step == 0)
         if sea.has_ages and sea.steps_per_year > 1 and office.books:
             if step == 0:
                 self._allowance = EvenEffortAllowance(office)

@@ -1,0 +1,116 @@
+"""A web that needs several steps a year takes them by the midpoint rule."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy.integrate import solve_ivp
+from support import faults, schaefer
+
+import bionomic
+
+R, K = 0.5, 1000
+THIN = {"ecosystem.species.fish.depletion": 0.2}
+
+
+def logistic(biomass, years, f=0.0):
+    rate, rest = R - f, K * (1 - f / R)
+    return rest / (1 + (rest / biomass - 1) * math.exp(-rate * years))
+
+
+def test_halving_the_step_quarters_the_error_at_a_given_effort():
+    def errors(steps):
+        changes = THIN | {"midpoint_steps": steps}
+        stocks = schaefer(behavior="fixed", years=6, changes=changes).run().stocks
+        end = logistic(200, 5, f=0.1)
+        catch = 0.1 * K / R * (0.4 * 5 - math.log(end / 200))  # F times the integral of biomass
+        return np.array([stocks.biomass[5] - end, stocks.catch[:5].sum() - catch])
+
+    assert (errors(4) / errors(8)).min() > 3.9
+    assert np.abs(errors(4)).max() < 0.2
+
+
+def test_a_quota_is_filled_exactly_and_the_stock_follows_its_equation():
+    quota, changes = {"type": "quota", "limit": 60}, THIN | {"midpoint_steps": 3}
+    results = schaefer(quota, behavior="fixed", effort=400, years=9, changes=changes).run()
+    exact = solve_ivp(
+        lambda _, x: R * x * (1 - x / K) - 60, (0, 8), [200], t_eval=range(9), rtol=1e-9
+    )
+    assert results.stocks.catch.tolist() == approx([60] * 9, rel=1e-10)
+    assert results.stocks.biomass.tolist() == approx(exact.y[0].tolist(), rel=2e-3)
+
+
+def test_substeps_keep_eulers_rule():
+    stocks = schaefer(behavior="fixed", years=2, changes=THIN | {"substeps": 2}).run().stocks
+    half = 200 + (R * 200 * 0.8 - 20) / 2
+    assert stocks.biomass[1] == approx(half + (R * half * (1 - half / K) - 0.1 * half) / 2)
+
+
+def test_a_slack_quota_changes_nothing():
+    def catch(*policies):
+        changes = THIN | {"midpoint_steps": 2, "noise.cv": 0.3}
+        scenario = schaefer(*policies, behavior="fixed", creep=0.1, years=6, changes=changes)
+        return scenario.run().stocks.catch.tolist()
+
+    assert catch({"type": "quota", "limit": 1e6}) == approx(catch(), rel=1e-12)
+
+
+@pytest.mark.parametrize("start", [0.21, 0.225, 0.24, 0.255, 0.27])
+def test_a_fleet_in_port_sets_out_within_a_month_of_when_a_day_pays(start):
+    """That is at a biomass of 300. It then holds the stock there."""
+    changes = {"ecosystem.species.fish.depletion": start, "midpoint_steps": 2}
+    fleet = {"behavior": "fixed", "effort": 500, "fixed_share": 0, "lay_up": True}
+    catch = schaefer(years=2, changes=changes, **fleet).run().stocks.catch
+    waited, surplus = math.log((1 / start - 1) / (1 / 0.3 - 1)) / R, R * 300 * 0.7
+    assert catch.tolist() == approx([(1 - waited) * surplus, surplus], abs=surplus / 12)
+
+
+def test_the_advice_rule_foresees_the_catch_of_its_fishing_mortality():
+    rule, changes = {"type": "advice-rule", "stock": "fish", "target_f": 0.1}, {"midpoint_steps": 2}
+    advised, fished = (
+        schaefer(*rules, behavior="fixed", effort=effort, years=1, changes=THIN | changes).run()
+        for rules, effort in (([rule], 300), ([], 100))
+    )
+    assert advised.stocks.catch[0] == approx(fished.stocks.catch[0], rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    "other",
+    [{"fleets.boats.effort": 2000}, {"substeps": 8}, {"ecosystem.steps_per_year": 12}],
+    ids=["finer", "substeps", "stated"],
+)
+def test_a_regime_keeps_its_steps_when_it_is_run_alone(other, tmp_path):
+    changes = {"noise.cv": 0.5, "regimes": {"usual": {}, "other": {"set": other}}}
+    scenario = schaefer(years=3, changes=changes)
+    alone = scenario.run("usual")
+    pd.testing.assert_frame_equal(alone.fleets, scenario.run().fleets[:3])
+    saved = bionomic.open_results(alone.save(tmp_path / "out")).scenario
+    pd.testing.assert_frame_equal(saved.run().fleets, alone.fleets)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"substeps": 4}, "Euler"),
+        ({"ecosystem.steps_per_year": 4}, "Euler"),
+        ({"calendar": {}}, "without zones or a calendar"),
+        ({"ecosystem": {"type": "community-spectrum"}}, "Gause or Berryman"),
+    ],
+)
+def test_it_is_refused_where_it_could_not_act(changes, cause):
+    assert cause in faults(lambda: schaefer(changes=changes | {"midpoint_steps": 3}))
+
+
+@pytest.mark.parametrize("step", [{}, {"substeps": 12}], ids=["chosen", "monthly"])
+def test_idle_individual_quota_lets_as_many_in_at_any_step(step):
+    def vessels(changes):
+        quota = {"type": "quota", "limit": 80, "allocation": "individual"}
+        spread = {"count": 300, "cost_cv": 0.25, "skill_cv": 0.25}
+        fleet = {"effort": 200, "fixed_share": 0.2, "behavior": "investment", "vessels": spread}
+        changes = changes | {"ecosystem.species.fish.depletion": 0.3}
+        return schaefer(quota, years=12, changes=changes, **fleet).run().fleets.vessels.iloc[-1]
+
+    fine = vessels({"substeps": 72})
+    assert fine > 350 and vessels(step) == approx(fine, rel=0.03)
