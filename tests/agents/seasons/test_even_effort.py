@@ -45,7 +45,7 @@ def boats(years=5, **keys):
 def test_quick_entry_takes_the_steps_that_it_needs_to_come_to_rest():
     catch = boats(50, cost=1.5e7, behavior={"type": "investment", "rate": 1}).run().fleets.catch
     assert catch.tail(10).min() == approx(catch.tail(10).max(), rel=0.02)
-    assert boats(cost=1.5e7, behavior="investment")._study.steps == 1
+    assert boats(cost=1.5e7, behavior="investment")._study.steps.euler == 1
 
 
 @pytest.mark.parametrize(("steps", "words"), [(1, "fishes at a loss"), (12, "lays up late")])

@@ -211,7 +211,7 @@ def test_the_scenario_has_the_good_and_bad_years_that_were_fitted():
 def test_a_fast_stock_keeps_its_process_error_in_several_steps_a_year():
     """Fished at FMSY, a year's surprise is what the biomass of the year before does not explain."""
     fit = assess(BREAM, priors={"growth": 1, "process": 0.06, "autocorrelation": 0})
-    assert fit.scenario._study.steps > 1
+    assert fit.scenario._study.steps.by_midpoints
     (fleet,) = fit._document["fleets"]
     at_fmsy = {f"fleets.{fleet}.catch.{fleet}": only(fit)["biomass"] / 2}
     logs = np.log(fit.scenario.set(at_fmsy).run("todays-effort", years=600).stocks["biomass"])
