@@ -37,8 +37,10 @@ class Deployment(NamedTuple):
         return self.economics.seasons if self.time is None else self.time.share
 
     def time_at_sea(self) -> TimeAtSea:
+        if self.time:
+            return self.time
         season = np.full(len(self.capacity), self.economics.seasons)
-        return self.time or TimeAtSea(season, season, season)
+        return TimeAtSea(season, season, season)
 
     def fishing(self) -> discards.Fishing:
         time = self.time_at_sea()
@@ -57,7 +59,7 @@ class Deployment(NamedTuple):
 
     @property
     def mortality(self) -> Floats:
-        return self.skilled_effort @ self.economics.metiers.selectivity
+        return self.skilled_effort.dot(self.economics.metiers.selectivity)
 
 
 class Outcome(NamedTuple):
@@ -96,7 +98,7 @@ class Outcome(NamedTuple):
     def total(self, index: int, *accounts: str) -> list[float]:
         """These of a deployment's yearly totals."""
         rows, capacity = self.accounts(index), self.deployments[index].capacity
-        return [float(capacity @ rows[name]) for name in accounts]
+        return [float(capacity.dot(rows[name])) for name in accounts]
 
     def rent(self, index: int) -> float:
         return welfare.rent(*self.total(index, "revenue", "cost"))

@@ -1,6 +1,7 @@
 """The harvesting game: players best-respond in turn until none wants to move."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import root
@@ -14,6 +15,8 @@ from bionomic.base.errors import SolverError
 from bionomic.base.numerics import fischer_burmeister
 
 _MOST_ROUNDS, _MOST_JOINT_ROUNDS = 300, 30
+_NEARLY_SOLVED = 1e-4
+"""The most that a player gains by leaving a point that has only just missed a kink in profit."""
 
 
 class Game:
@@ -37,18 +40,24 @@ class Game:
         """Iterate best responses from the present strategies, or raise SolverError.
 
         That converges slowly when players are many. So now and then the symmetric solution is
-        solved for directly, and taken if no player would leave it. Fleets take their turns by
-        name, so that their order in the scenario cannot choose among solutions.
+        solved for directly, and taken if no player would leave it. At a kink in profit, as where a
+        species dies out, it is found only roughly, and best responses go on from there. Fleets take
+        their turns by name, so that their order in the scenario cannot choose among solutions.
         """
         in_turn = sorted(self.fleets, key=lambda fleet: fleet.economics.name)
+        at_kink = False
         for rounds in range(1, _MOST_ROUNDS + 1):
             moved = max(self._take_turns(fleet, everywhere) for fleet in in_turn)
             settled = moved < 1e-6
-            if settled or rounds.bit_count() == 1 or rounds % 25 == 0:
+            if rounds % 25 == 0 or (not at_kink and (settled or rounds.bit_count() == 1)):
                 before = self.snapshot()
-                if self.solve_symmetric() and self.deviation_gain(everywhere) < 1e-8:
+                gain = self.deviation_gain(everywhere) if self.solve_symmetric() else np.inf
+                if gain < 1e-8:
                     return
-                self.restore(before)
+                if gain < _NEARLY_SOLVED and not (at_kink or settled):
+                    at_kink = True
+                else:
+                    self.restore(before)
             if settled:
                 return
         names = ", ".join(fleet.economics.name for fleet in self.fleets)
@@ -121,16 +130,20 @@ class Game:
         unit = np.concatenate([fleet.unit_capacity() for fleet in self.fleets])
         return np.divide(capacity, unit, out=np.zeros(len(unit)), where=unit > 0)
 
+    def share_out(self, mortality: Floats) -> None:
+        """Give each fleet's players equal parts of the capacity that causes this `mortality`."""
+        rest = mortality.clip(0, 50)
+        for fleet in self.fleets:
+            unit = fleet.unit_capacity()
+            fleet.strategies[:, CAPACITY] = rest[: len(unit)] * unit / len(fleet.strategies)
+            rest = rest[len(unit) :]
+
     def marginal_losses_at(self, mortality: Floats) -> Floats:
-        """Give the players equal parts of this `mortality`, and say what more would lose them, as
-        a share of its revenue in the unfished sea.
+        """Share out this `mortality`, and say what more would lose the players, as a share of its
+        revenue in the unfished sea.
         """
-        gears = [len(fleet.economics.gears) for fleet in self.fleets]
-        parts = np.split(mortality.clip(0, 50), np.cumsum(gears)[:-1])
-        for fleet, part in zip(self.fleets, parts, strict=True):
-            fleet.strategies[:, CAPACITY] = part * fleet.unit_capacity() / len(fleet.strategies)
-        scale = np.repeat([self._profit_scale(fleet) for fleet in self.fleets], gears)
-        return -self.marginal_profits() / scale
+        self.share_out(mortality)
+        return -self.marginal_profits() / self._profit_scales
 
     def is_at_peak(self) -> bool:
         """Whether a little more capacity and a little less both lose, as they do at a kink."""
@@ -150,6 +163,11 @@ class Game:
                 span = (more - less)[CAPACITY, gear]
                 gains.append((player.profit(more) - player.profit(less)) * unit / (span or np.inf))
         return np.array(gains)
+
+    @cached_property
+    def _profit_scales(self) -> Floats:
+        gears = [len(fleet.economics.gears) for fleet in self.fleets]
+        return np.repeat([self._profit_scale(fleet) for fleet in self.fleets], gears)
 
     def _profit_scale(self, fleet: NashFleet) -> float:
         """About the revenue of a fishing mortality of 1 a year in the unfished sea."""

@@ -42,10 +42,15 @@ class NashFleet:
     def deployment(self, strategies: Floats) -> Deployment:
         """The capacity of these strategies, with a métier for each gear and distinct target."""
         metiers, capacity = self.metiers(strategies)
-        return Deployment(self.economics._replace(metiers=metiers), capacity)
+        same = metiers is self.economics.metiers
+        return Deployment(
+            self.economics if same else self.economics._replace(metiers=metiers), capacity
+        )
 
     def metiers(self, strategies: Floats) -> tuple[Metiers, Floats]:
         targets, capacities, gears = [], [], self.economics.gears
+        if not any(gear.aims for gear in gears):  # then each gear is one métier
+            return self.economics.metiers, np.add.reduce(strategies[:, CAPACITY])
         for g, gear in enumerate(gears):
             aimed, capacity = strategies[:, TARGET, g], strategies[:, CAPACITY, g]
             if not self.aims(g):  # spread evenly over the métiers that the gear was given
@@ -56,9 +61,7 @@ class NashFleet:
                 capacity = np.bincount(same, capacity)
             targets.append(aimed)
             capacities.append(capacity)
-        aimed_at_size = any(gear.aims for gear in gears)
-        metiers = Metiers.of(gears, targets) if aimed_at_size else self.economics.metiers
-        return metiers, np.concatenate(capacities)
+        return Metiers.of(gears, targets), np.concatenate(capacities)
 
     def bounds(self) -> tuple[Strategy, Strategy]:
         """The least and the greatest strategy. No player needs a fishing mortality of 50 a year."""

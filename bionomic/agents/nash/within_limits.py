@@ -1,6 +1,6 @@
 """The game under quotas, caps and licenses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -16,6 +16,7 @@ from bionomic.agents.rationing.clearing import Cleared, Market, QuotaDemand, cle
 from bionomic.agents.rationing.long_run import LongRun
 from bionomic.base.arrays import Floats
 from bionomic.base.errors import NoSteadyState
+from bionomic.base.numerics import root_of
 
 _FULL = 0.999
 """A season or a limit counts as full from this share on."""
@@ -44,6 +45,8 @@ class LimitedGame:
         self._afresh = True
         self._raced = False
         """Whether the last solution was another than just enough capacity for the limits."""
+        self._race_solvers = [Game.solve_complementarity, Game.solve_together]
+        """The one that last succeeded comes first."""
 
     def solve(self, before: "LimitedGame | None") -> QuotaDemand:
         """Solve for those prices along with the game. Where that fails, search for them by
@@ -91,17 +94,29 @@ class LimitedGame:
         free_to_race = len(self._long_run.limits.raced) and self._idles_for_free
         if game.has_targets or free_to_race or not amounts.all():
             return False
-        gears, unit = len(game.mortality()), np.where(ceilings > 0, ceilings, 1)
+        mortality, unit = game.mortality(), np.where(ceilings > 0, ceilings, 1)
+        gears = len(mortality)
 
         def gaps(both: Floats) -> Floats:
             self._charge(both[gears:] * unit)
             return np.append(game.marginal_losses_at(both[:gears]), -self._excess() / amounts)
 
+        def overrun(share: float) -> float:
+            game.share_out(share * mortality)
+            return float((self._excess() / amounts).max())
+
+        def starts() -> Iterator[Floats]:
+            yield mortality
+            # In a race or at a kink, a small price moves no catch, and so shows no way to go.
+            if overrun(1) > 0 > overrun(0):
+                yield root_of(overrun, 0, 1, 1e-4) * mortality
+
         with suppress(NoSteadyState):
-            found = complementary_point(gaps, np.append(game.mortality(), self.prices / unit))
-            if found is not None and 0 < found[gears:].max() <= 1:
-                self.prices = found[gears:] * unit
-                return True
+            for start in starts():
+                found = complementary_point(gaps, np.append(start, self.prices / unit))
+                if found is not None and 0 < found[gears:].max() <= 1:
+                    self.prices = found[gears:] * unit
+                    return True
         game.restore(last)
         return False
 
@@ -247,9 +262,10 @@ class LimitedGame:
             return
         self._raced = True
         more = [strategies * [[1.5], [1]] for strategies in just_enough]
-        for solve in (game.solve_complementarity, game.solve_together):
+        for solve in self._race_solvers:
             game.restore(last if raced else more)
-            if solve() and (not afresh or game.deviation_gain() < 1e-7):
+            if solve(game) and (not afresh or game.deviation_gain() < 1e-7):
+                self._race_solvers.sort(key=lambda other: other is not solve)
                 return
         game.restore(more)
         game.solve(afresh)

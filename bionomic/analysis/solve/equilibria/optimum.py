@@ -106,8 +106,10 @@ class _Choices:
         self.bounds += [fleet.economics.gears[g].target_bounds for fleet, g in self._aiming]
         self._lowest, self._highest = np.transpose(self.bounds)
 
+    def within_bounds(self, x: Floats) -> Floats:
+        return np.minimum(np.maximum(x, self._lowest), self._highest)
+
     def deployments(self, x: Floats) -> list[Deployment]:
-        x = x.clip(self._lowest, self._highest)
         effort, deployments = self._to_effort @ x[: self.efforts], []
         for (fleet, g), target in zip(self._aiming, x[self.efforts :], strict=True):
             fleet.strategies[0, TARGET, g] = target
@@ -157,7 +159,7 @@ def optimum(
     tried: dict[bytes, tuple[float, Floats]] = {}
 
     def evaluate(x: Floats) -> tuple[float, Floats]:
-        if (key := x.tobytes()) not in tried:
+        if (key := (x := choices.within_bounds(x)).tobytes()) not in tried:
             tried[key] = try_out(x)
         return tried[key]
 
@@ -165,7 +167,8 @@ def optimum(
         if next(trials) + sea.overtime > most_trials:
             raise OutOfWork(f"the search for the most {objective} took too many trials")
         try:
-            outcome = problem.fishery.settle(choices.deployments(x))
+            fishing = [one for one in choices.deployments(x) if np.count_nonzero(one.capacity)]
+            outcome = problem.fishery.settle(fishing)
         except NoSteadyState:
             return -np.inf, np.full(problem.limit_count, -1.0)
         if objective == "catch":  # what a gear throws back is no yield
@@ -206,7 +209,7 @@ def optimum(
     for _ in range(4):
         nearby = (best + sign * 1e-4 * step for sign in (1, -1) for step in np.eye(len(best)))
         if max(map(value, nearby)) <= value(best) + max(1e-8, 100 * digits) * size:
-            return choices.deployments(best)
+            return choices.deployments(choices.within_bounds(best))
         options = {"xatol": 1e-8, "fatol": 1e-11}
         best = minimize(loss, best, method="Nelder-Mead", options=options).x
     raise SolverError(f"the search for the most {objective} did not converge")

@@ -1,7 +1,7 @@
 """The benefit indicator of Ravn-Jonsen, Andersen and Vestergaard (2015)."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +45,7 @@ class Indicator:
 
     def __init__(self, setup: Setup) -> None:
         setup.refuse_calendar("the benefit indicator")
-        self.fishery, self.names = setup.fishery(), list(setup.fleets)
+        self._setup, self.fishery, self.names = setup, setup.fishery(), list(setup.fleets)
         self.efforts = np.array([setup.first_capacity(name) for name in self.names])
         self.units = setup.deployments(efforts=dict.fromkeys(self.names, 1.0))
         self.unit_effort = np.array([1 / (one.mortality.max() or 1) for one in self.units])
@@ -56,6 +56,13 @@ class Indicator:
         spans = np.arange(HORIZON * sea.steps_per_year // sea.cycle)
         left = (1 + setup.discount_rate * sea.dt * sea.cycle) ** -spans
         self._weights = left - np.append(left[1:], 0)
+        self._margins: dict[bytes, Margins] = {}
+
+    @cached_property
+    def without_zones(self) -> "Indicator":
+        """That of the same sea as one zone, at the same step."""
+        changes = {"space": None, "substeps": self._setup.substep_count}
+        return Indicator(self._setup.model_copy(update=changes))
 
     def deployments(self, efforts: Floats) -> list[Deployment]:
         pairs = zip(self.units, efforts, strict=True)
@@ -87,6 +94,11 @@ class Indicator:
 
     def margins(self, efforts: Floats) -> Margins:
         """From the steady state under `efforts`; NoSteadyState if the sea would not stay there."""
+        if (key := efforts.tobytes()) not in self._margins:
+            self._margins[key] = self._steady_margins(efforts)
+        return self._margins[key]
+
+    def _steady_margins(self, efforts: Floats) -> Margins:
         steady, sea = self.settle(efforts), self.fishery.sea
         # A large sea's eigenvalues cost too much. There, a response that explodes shows it.
         unstable = False

@@ -1,5 +1,8 @@
 """Points A and B: the efforts at which one more unit of catch brings nothing."""
 
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+
 import numpy as np
 from scipy.optimize import root
 
@@ -39,18 +42,41 @@ def find_point(indicator: Indicator, joint: bool) -> Floats:
         gap = fischer_burmeister(mortality, loss)
         return gap * (np.abs(gap).max() > _TOLERANCE)  # an exact zero ends the search
 
+    def all_catch(mortality: Floats) -> bool:
+        efforts = efforts_at(mortality)
+        catch = indicator.flows(efforts, indicator.settle(efforts).state)[0]
+        return bool((catch > 0)[free & (efforts > 0)].all())
+
     options = {"eps": 1e-8, "factor": 1, "maxfev": 25 + 5 * len(unit), "xtol": 1e-9}
-    starts = [np.full(len(unit), level) for level in _LEVELS]
-    if indicator.fishery.sea.balanced_with_fishing:
-        starts.insert(0, indicator.efforts[free] / unit)
-    for start in starts:
-        try:
-            found = root(residual, start, options=options)
-        except NoSteadyState:
-            continue
-        if not found.fun.any():
-            efforts = efforts_at(found.x)
-            catch = indicator.flows(efforts, indicator.settle(efforts).state)[0]
-            if (catch > 0)[free & (efforts > 0)].all():
-                return efforts
+    starts = (start[free] for start in _starts(indicator, joint))
+    for start in _promising_first(starts, all_catch):
+        with suppress(NoSteadyState):
+            found = root(residual, start, options=options).x if residual(start).any() else start
+            if not residual(found).any() and all_catch(found):
+                return efforts_at(found)
     raise SolverError("the search did not converge")
+
+
+def _starts(indicator: Indicator, joint: bool) -> Iterator[Floats]:
+    """Each fleet's fishing mortality. The point of the sea without its zones costs little."""
+    if indicator.fishery.sea.zoned:
+        with suppress(SolverError):
+            yield find_point(indicator.without_zones, joint) / indicator.unit_effort
+    if indicator.fishery.sea.balanced_with_fishing:
+        yield indicator.efforts / indicator.unit_effort
+    for level in _LEVELS:
+        yield np.full(len(indicator.names), level)
+
+
+def _promising_first(
+    starts: Iterable[Floats], all_catch: Callable[[Floats], bool]
+) -> Iterator[Floats]:
+    """A search seldom finds its way back from a sea that a fleet has emptied."""
+    emptied = []
+    for start in starts:
+        with suppress(NoSteadyState):
+            if all_catch(start):
+                yield start
+            else:
+                emptied.append(start)
+    yield from emptied
