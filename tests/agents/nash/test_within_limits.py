@@ -4,6 +4,8 @@ import pytest
 from pytest import approx
 from support import final, schaefer
 
+import bionomic
+
 ITQ = {"type": "quota", "limit": 105, "allocation": "tradable"}
 
 
@@ -67,3 +69,14 @@ def test_a_player_keeps_out_of_a_derby_that_cannot_pay_its_fixed_cost():
     boats, owner = (fleets[fleets.fleet == name] for name in ("boats", "owner"))
     assert boats.vessels.min() > 300 / 7
     assert owner.vessels.tolist() == approx([0] * 8, abs=1e-6)
+
+
+def test_players_just_fill_a_quota_on_a_stock_that_they_would_else_fish_out():
+    # Free players wipe out b for the sake of a, and there a small price on b moves nobody.
+    species = {"a": {"growth": 0.6, "capacity": 5e4}, "b": {"growth": 0.4, "capacity": 2e4}}
+    boats = {"effort": 60, "price": 1, "cost": 15, "catchability": {"a": 0.0005, "b": 0.002}}
+    rule = {"type": "harvest-control-rule", "stock": "b", "target_f": 0.05, "allocation": "auction"}
+    settings = {"years": 3, "ecosystem": {"type": "gause", "species": species}, "policies": [rule]}
+    settings["fleets"] = {"boats": boats | {"behavior": players(2)}}
+    fleets = bionomic.Scenario(settings).run().fleets
+    assert fleets.capacity.tolist() == approx([0.05 / 0.002] * 3, rel=1e-4)
