@@ -1,17 +1,19 @@
 """Finished tasks, kept in the results folder until the whole job is done.
 
-The file is a line that identifies the job, then a line of JSON for each task. A kill can spoil
-only the last line, and unlike a pickle the file cannot run code.
+The file is a line that identifies the job, and then for each task a line of JSON, the size of its
+result, and that result. A kill can spoil only the last, and unlike a pickle the file cannot run
+code.
 """
 
-import base64
 import hashlib
+import io
 import json
+import math
+import os
 import zlib
 from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -23,10 +25,11 @@ from bionomic.ecosystem.ecopath.database import Database
 from bionomic.scenarios import folder
 
 FILE = f"{folder.SCRATCH}checkpoint"
-_ARRAY, _BYTES = "\0array", "\0bytes"
+_ARRAY, _OBJECTS, _LABELS, _BYTES = "\0array", "\0objects", "\0labels", "\0bytes"
+_SIZE_BYTES = 8
 _NOT_KEPT = "cannot keep finished runs"
-_MOST_COMPRESSED = 1_000_000
-"""Bytes of an array. Compressing a longer one could take as long as the run that made it."""
+_MOST_COMPRESSED = 10_000_000
+"""Bytes of a result. Compressing a longer one could take as long as the run that made it."""
 
 
 class Checkpoint:
@@ -50,7 +53,7 @@ class Checkpoint:
     def __getitem__(self, task: Any) -> Any:
         with writing(self._out, _NOT_KEPT), self._path.open("rb") as file:
             file.seek(self._offsets[_line(task)])
-            return json.loads(file.readline().partition(b"\t")[2], object_hook=_unpacked)
+            return _unpacked(_next_result(file))
 
     def add(self, task: Any, result: Any) -> None:
         with writing(self._out, _NOT_KEPT):
@@ -60,9 +63,13 @@ class Checkpoint:
                 self._end = self._path.write_bytes(self._job.encode() + b"\n")
             with self._path.open("r+b") as file:
                 file.seek(self._end)
-                file.writelines(chain([_line(task), b"\t"], _pieces(result), [b"\n"]))
-                self._end = file.tell()
-                file.truncate()
+                file.write(_line(task) + b"\n" + bytes(_SIZE_BYTES))
+                start = file.tell()
+                file.writelines(_packed(result))
+                end = file.truncate()
+                file.seek(start - _SIZE_BYTES)
+                file.write((end - start).to_bytes(_SIZE_BYTES, "little"))
+            self._end = end
         self.count += 1
 
     def finish(self) -> None:
@@ -85,12 +92,9 @@ class Checkpoint:
             first = file.readline()
             self._require(first.decode(errors="replace").strip())
             self._end = len(first)
-            for line in file:
-                task, _, result = line.partition(b"\t")
-                if not line.endswith(b"\n") or not _is_json(result):
-                    break
-                self._offsets[task] = self._end
-                self._end += len(line)
+            while (task := file.readline()) and _is_whole(_next_result(file)):
+                self._offsets[task.rstrip()] = self._end + len(task)
+                self._end = file.tell()
         self.count = len(self._offsets)
 
     def _require(self, job: str | None) -> None:
@@ -111,49 +115,66 @@ def _content(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
-def _line(value: Any) -> bytes:
-    return json.dumps(value, default=_packed, separators=(",", ":")).encode()
+def _line(task: Any) -> bytes:
+    return json.dumps(task, default=_content, separators=(",", ":")).encode()
 
 
-def _pieces(value: Any) -> Iterator[bytes]:
-    """`_line` a column at a time, since a whole record would take three times its own memory."""
-    by_name = isinstance(value, dict) and all(isinstance(key, str) for key in value)
-    if not by_name or not value:
-        yield _line(value)
-        return
-    for place, (key, inner) in enumerate(value.items()):
-        yield (b"," if place else b"{") + _line(key) + b":"
-        yield from _pieces(inner)
-    yield b"}"
+def _packed(result: Any) -> Iterator[bytes]:
+    """A line of JSON, and then the numbers of its arrays, compressed as one. They pass an array at
+    a time, since a whole record would take three times its own memory.
+    """
+    parts: list[bytes | np.ndarray] = []
+
+    def described(value: Any) -> Any:
+        if isinstance(value, bytes):
+            parts.append(value)
+            return {_BYTES: len(value)}
+        if isinstance(value, Labels):
+            return {_LABELS: [list(value.names), list(value.counts)]}
+        if not isinstance(value, np.ndarray):
+            return _content(value)
+        if value.dtype == object:
+            return {_OBJECTS: value.tolist()}
+        parts.append(value)
+        return {_ARRAY: [value.dtype.str, value.shape]}
+
+    outline = json.dumps(result, default=described, separators=(",", ":"))
+    size = sum(len(part) if isinstance(part, bytes) else part.nbytes for part in parts)
+    compressor = zlib.compressobj(level=int(size <= _MOST_COMPRESSED))
+    yield compressor.compress(outline.encode() + b"\n")
+    for part in parts:
+        yield compressor.compress(part if isinstance(part, bytes) else part.tobytes())
+    yield compressor.flush()
 
 
-def _packed(value: Any) -> Any:
-    if isinstance(value, bytes):
-        return {_BYTES: base64.b64encode(value).decode()}
-    if isinstance(value, Labels):
-        value = np.asarray(value)
-    if not isinstance(value, np.ndarray):
-        return _content(value)
-    if value.dtype == object:
-        return {_ARRAY: [value.dtype.str, value.shape, value.tolist()]}
-    data = zlib.compress(value.tobytes(), level=int(value.nbytes <= _MOST_COMPRESSED))
-    return {_ARRAY: [value.dtype.str, value.shape, base64.b64encode(data).decode()]}
+def _unpacked(packed: bytes) -> Any:
+    data = io.BytesIO(zlib.decompress(packed))
+
+    def restored(node: dict[str, Any]) -> Any:
+        if _BYTES in node:
+            return data.read(node[_BYTES])
+        if _LABELS in node:
+            return np.asarray(Labels(*node[_LABELS]))
+        if _OBJECTS in node:
+            return np.array(node[_OBJECTS], object)
+        if _ARRAY not in node:
+            return node
+        kind, shape = node[_ARRAY]
+        numbers = data.read(np.dtype(kind).itemsize * math.prod(shape))
+        return np.frombuffer(numbers, kind).reshape(shape).copy()
+
+    return json.loads(data.readline(), object_hook=restored)
 
 
-def _unpacked(node: dict[str, Any]) -> Any:
-    if _BYTES in node:
-        return base64.b64decode(node[_BYTES])
-    if _ARRAY not in node:
-        return node
-    kind, shape, data = node[_ARRAY]
-    if np.dtype(kind) == object:
-        return np.array(data, object)
-    return np.frombuffer(zlib.decompress(base64.b64decode(data)), kind).reshape(shape).copy()
+def _next_result(file: BinaryIO) -> bytes:
+    """As it was packed. Empty if its writing did not end."""
+    size = int.from_bytes(file.read(_SIZE_BYTES), "little")
+    return file.read(size) if file.tell() + size <= os.fstat(file.fileno()).st_size else b""
 
 
-def _is_json(text: bytes) -> bool:
+def _is_whole(packed: bytes) -> bool:
     try:
-        json.loads(text)
-    except ValueError:
+        zlib.decompress(packed)
+    except zlib.error:
         return False
     return True

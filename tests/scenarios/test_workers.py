@@ -23,7 +23,7 @@ from bionomic.analysis.solve.sweep.table import Sweeper
 from bionomic.base.block import Labels
 from bionomic.base.build import this_build
 from bionomic.scenarios import workers_cluster, workers_local
-from bionomic.scenarios.checkpoint import FILE, Checkpoint
+from bionomic.scenarios.checkpoint import FILE, Checkpoint, _next_result
 from bionomic.scenarios.workers import Workers
 
 COSTS = {"fleets.boats.cost": (1, 5, 40)}
@@ -105,13 +105,20 @@ def test_a_sweep_keeps_no_model_alive():
     assert models() <= before
 
 
-def test_a_checkpoint_answers_for_its_whole_lines_only(tmp_path):
+def _results_in(checkpoint):
+    with checkpoint.open("rb") as file:
+        file.readline()
+        return sum(1 for _ in iter(lambda: file.readline() and _next_result(file), b""))
+
+
+@pytest.mark.parametrize("spoil", [lambda text: text[:-9], lambda text: text[:-9] + bytes(9)])
+def test_a_checkpoint_answers_for_its_whole_results_only(spoil, tmp_path):
     def square(done, n):
         done.append(n)
         return {"x": np.array([n * n, np.nan]), "names": np.array(["a\tb"], object)}
 
     Workers(checkpoint=Checkpoint(tmp_path, "job")).map(square, range(4), [])
-    (tmp_path / FILE).write_bytes((tmp_path / FILE).read_bytes()[:-9])
+    (tmp_path / FILE).write_bytes(spoil((tmp_path / FILE).read_bytes()))
     for expected in ([3, 4], []):
         done = []
         rows = Workers(checkpoint=Checkpoint(tmp_path, "job", True)).map(square, range(5), done)
@@ -140,14 +147,14 @@ def test_a_stopped_command_resumes(words, table, stop, tmp_path):
     whole, saved = (tmp_path / table).read_bytes(), tmp_path / FILE
     options = {"stderr": subprocess.PIPE, "text": True, "preexec_fn": _heed_ctrl_c}
     with running(*command("--jobs", "2"), **options) as process:
-        wait_for(lambda: saved.exists() and saved.read_bytes().count(b"\n") > 3)
+        wait_for(lambda: saved.exists() and _results_in(saved) > 2)
         process.send_signal(stop)
         remarks = process.communicate(timeout=60)[1]  # ends only once its workers have too
     assert "Traceback" not in remarks and ("--resume" in remarks) == (stop == signal.SIGINT)
     assert (tmp_path / table).read_bytes() == whole
     other = finish("--resume", "--seed", "5")
     assert other.returncode == 2 and "cannot be resumed" in other.stderr
-    kept = saved.read_bytes().count(b"\n") - 1
+    kept = _results_in(saved)
     (tmp_path / table).unlink()
     assert f"Resuming: {kept} finished" in finish("--resume").stderr
     assert (tmp_path / table).read_bytes() == whole and not saved.exists()
