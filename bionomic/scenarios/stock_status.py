@@ -6,7 +6,7 @@ import numpy as np
 
 from bionomic.agents.economics.stocks import Stocks
 from bionomic.agents.setup import Setup
-from bionomic.base.arrays import Columns, Floats
+from bionomic.base.arrays import Columns, Floats, Ints
 
 _ENOUGH_REPLICATES = 1000
 
@@ -14,16 +14,17 @@ _ENOUGH_REPLICATES = 1000
 def status_columns(setup: Setup, stocks: Columns) -> Columns:
     """What a run's table of stocks gains from its setup of year 0."""
     names = setup.sea.stocks
-    years, settings = len(stocks["year"]) // len(names), Stocks(names, setup.stocks).settings
-    unfished = np.tile(setup.unfished_biomass, years)
-    limit = np.tile([np.nan if one.spawning_limit else one.limit for one in settings], years)
+    settings = Stocks(names, setup.stocks).settings
+    stock = np.arange(len(stocks["year"])) % len(names)
+    unfished = setup.unfished_biomass[stock]
+    limit = np.array([np.nan if one.spawning_limit else one.limit for one in settings])[stock]
     columns = {"unfished": unfished, "limit": unfished * limit}
     if any(one.spawning_limit or one.risk_start for one in settings):
-        least = np.tile([one.spawning_limit or np.nan for one in settings], years)
+        least = np.array([one.spawning_limit or np.nan for one in settings])[stock]
         below = (stocks["biomass"] < columns["limit"]) | (_spawners(stocks) < least)
-        counts = stocks["year"] >= np.tile([one.risk_start for one in settings], years)
+        counts = stocks["year"] >= np.array([one.risk_start for one in settings])[stock]
         columns |= {"spawning_limit": least, "at_risk": np.where(counts, below, np.nan)}
-    return columns | _against_msy(setup, stocks, years)
+    return columns | _against_msy(setup, stocks, stock)
 
 
 def _spawners(stocks: Columns) -> Floats:
@@ -32,14 +33,14 @@ def _spawners(stocks: Columns) -> Floats:
     return np.where(np.isnan(spawners), stocks["biomass"], spawners)
 
 
-def _against_msy(setup: Setup, stocks: Columns, years: int) -> Columns:
-    """Without ages, F is the year's catch over its first biomass, as in a fit."""
+def _against_msy(setup: Setup, stocks: Columns, stock: Ints) -> Columns:
+    """`stock` is each row's. Without ages, F is the catch over the first biomass, as in a fit."""
     forecasts = [setup.baseline.forecast(name) for name in setup.sea.stocks]
     if not any(forecasts):
         return {}
     points = np.array([one.msy if one else (0.0, 0.0) for one in forecasts])
-    fmsy, bmsy = np.tile(np.where(points > 0, points, np.nan).T, years)
-    has_ages = np.tile([bool(one and one.has_ages) for one in forecasts], years)
+    fmsy, bmsy = np.where(points > 0, points, np.nan)[stock].T
+    has_ages = np.array([bool(one and one.has_ages) for one in forecasts])[stock]
     harvest_rate = stocks["catch"] / np.where(stocks["biomass"] > 0, stocks["biomass"], np.nan)
     f = np.where(has_ages, stocks.get("fbar", np.nan), harvest_rate)
     biomass = np.where(has_ages, _spawners(stocks), stocks["biomass"])

@@ -47,6 +47,7 @@ class Gains:
         }
         if "owners_who_left" not in self.yearly:
             self.yearly.pop("owners_in_fleet", None)
+        self._by_fleet: dict[tuple[str, str], ByRegime] = {}
 
     def present(self, yearly: ByRegime) -> dict[str, Floats]:
         """Each run's present value. Each is summed alone, so that equal runs stay equal."""
@@ -57,8 +58,11 @@ class Gains:
 
     def of_fleet(self, fleet: str, column: str, regime: str) -> Difference:
         """`column` is `profit` for its owners, or `crew_pay`."""
-        fleets = self.record.tables["fleets"]
-        return self._gain(summed(self.record, fleets[fleets["fleet"] == fleet], column), regime)
+        if (fleet, column) not in self._by_fleet:
+            fleets = self.record.tables["fleets"]
+            rows = fleets.loc[fleets["fleet"] == fleet, ["regime", "replicate", "year", column]]
+            self._by_fleet[fleet, column] = summed(self.record, rows, column)
+        return self._gain(self._by_fleet[fleet, column], regime)
 
     def _gain(self, yearly: ByRegime, regime: str) -> Difference:
         present = self.present(yearly)

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from pydantic_core import to_json
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +27,7 @@ def _restore(text: str) -> str:
 
 
 def write_csv(frame: "pd.DataFrame", path: Path) -> None:
-    """Numbers keep all their digits. pandas writes the same in three times as long."""
+    """Numbers keep all their digits. pandas writes the same in many times as long."""
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(map(_cell, frame.columns)) + "\n")
         for start in range(0, len(frame), _ROWS_AT_ONCE):
@@ -40,8 +42,17 @@ def _cells(column: "pd.Series") -> list[str]:
         return list(map(_cell, column.mask(column.isna(), "")))
     kind = column.dtype.kind
     codes, distinct = (column + 0.0 if kind == "f" else column).factorize()  # so 0 has no sign
-    texts = [*map(str if kind in "biuf" else _cell, distinct.tolist()), ""]
-    return np.array(texts, object)[codes].tolist()
+    spelt = _decimals if kind == "f" else partial(map, str if kind in "biu" else _cell)
+    return np.array([*spelt(distinct.tolist()), ""], object)[codes].tolist()
+
+
+def _decimals(numbers: list[float]) -> list[str]:
+    """As `str` gives them. JSON has the same digits five times as fast, but other exponents."""
+    texts = to_json(numbers).decode()[1:-1].split(",")[: len(numbers)]
+    sizes = np.abs(numbers)
+    for place in np.flatnonzero((sizes < 1e-4) | (sizes >= 1e15)).tolist():
+        texts[place] = str(numbers[place])
+    return texts
 
 
 def _cell(value: Any) -> str:
