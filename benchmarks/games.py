@@ -34,11 +34,9 @@ def owner_beside_free_entry(allocation):
     return bionomic.Scenario({"years": 30, "ecosystem": sea, "fleets": fleets, "policies": [quota]})
 
 
-def like_zones():
+def like_zones(**fleets):
     space = {"zones": {"west": 1, "east": 1}, "mixing": 0.9}
-    return bionomic.Scenario(
-        {"years": 30, "ecosystem": HAKE, "space": space, "fleets": {"boats": BOATS}}
-    )
+    return bionomic.Scenario({"years": 30, "ecosystem": HAKE, "space": space, "fleets": fleets})
 
 
 def ten_cells():
@@ -55,7 +53,10 @@ WORKS = {
         lambda: owner_beside_free_entry("derby").run()
     ),
     "the same under tradable quota": lambda: owner_beside_free_entry("tradable").run(),
-    "externality on two like zones": lambda: like_zones().externality(),
+    "externality on two like zones": lambda: like_zones(boats=BOATS).externality(),
+    "the same with two fleets": lambda: like_zones(
+        boats=BOATS | {"effort": 50}, ships=BOATS | {"effort": 50, "cost": 170}
+    ).externality(),
     "open access on ten cells, with a reserve and a slack quota": (
         lambda: ten_cells().equilibrium("open-access")
     ),

@@ -50,9 +50,6 @@ def run(
     resume: options.Resume = False,
 ) -> None:
     """Run every regime, print the comparison, and write the results."""
-    from bionomic.analysis.show.comparison import comparison, span
-    from bionomic.analysis.show.report.options import gain_rows
-
     loaded = open_scenario(
         scenario, assignments, factors, years=years, seed=seed, replicates=replicates
     )
@@ -74,9 +71,7 @@ def run(
         print_json({"name": base.name, "out": str(out), **_as_json(results, chosen)})
     else:
         record = results._record
-        header, rows = comparison(record)
-        title = f"{base.name or scenario}: {span(record)}"
-        print_table(header, [*rows, *gain_rows(record)], title)
+        _print_comparison(record, base.name or scenario)
         if analysis:
             print(_sensitivity_sentence(record))
         if chosen:
@@ -135,6 +130,14 @@ def _years(text: str) -> list[int]:
     except ValueError:
         problem = f"should be years with commas between, as in 2030,2035,2045, not {text!r}"
         raise InputError(f"--report-years {problem}") from None
+
+
+def _print_comparison(record: "Record", name: str) -> None:
+    from bionomic.analysis.show.comparison import comparison, span
+    from bionomic.analysis.show.report.options import gain_rows
+
+    header, rows = comparison(record)
+    print_table(header, [*rows, *gain_rows(record)], f"{name}: {span(record)}")
 
 
 def _print_years(record: "Record", years: list[int]) -> None:
