@@ -15,7 +15,7 @@ from bionomic.base.errors import SolverError
 from bionomic.base.numerics import fischer_burmeister
 
 _MOST_ROUNDS, _MOST_JOINT_ROUNDS = 300, 30
-_NEARLY_SOLVED = 1e-4
+NEARLY_SOLVED = 1e-4
 """The most that a player gains by leaving a point that has only just missed a kink in profit."""
 
 
@@ -54,7 +54,7 @@ class Game:
                 gain = self.deviation_gain(everywhere) if self.solve_symmetric() else np.inf
                 if gain < 1e-8:
                     return
-                if gain < _NEARLY_SOLVED and not (at_kink or settled):
+                if gain < NEARLY_SOLVED and not (at_kink or settled):
                     at_kink = True
                 else:
                     self.restore(before)

@@ -9,7 +9,7 @@ from bionomic.agents.economics.capacity import CapacityRows
 from bionomic.agents.economics.earnings import TimeAtSea
 from bionomic.agents.economics.steady import Deployment, Outcome
 from bionomic.agents.nash.complementarity import complementary_point
-from bionomic.agents.nash.game import Game
+from bionomic.agents.nash.game import NEARLY_SOLVED, Game
 from bionomic.agents.nash.nash_fleet import CAPACITY, NashFleet
 from bionomic.agents.nash.payoffs import Charges, Payoffs
 from bionomic.agents.rationing.clearing import Cleared, Market, QuotaDemand, clearing_prices
@@ -262,10 +262,15 @@ class LimitedGame:
             return
         self._raced = True
         more = [strategies * [[1.5], [1]] for strategies in just_enough]
+        start = more
         for solve in self._race_solvers:
             game.restore(last if raced else more)
-            if solve(game) and (not afresh or game.deviation_gain() < 1e-7):
+            if not solve(game):
+                continue
+            if not afresh or (gain := game.deviation_gain()) < 1e-7:
                 self._race_solvers.sort(key=lambda other: other is not solve)
                 return
-        game.restore(more)
+            if gain < NEARLY_SOLVED:
+                start = game.snapshot()
+        game.restore(start)
         game.solve(afresh)
