@@ -127,13 +127,19 @@ class OutputControl(Policy):
                 )
 
     def fished(self, setup: PolicyContext, counts: Counts) -> Bools:
-        """For each stock, whether a fleet that this binds can land, or catch, any of it."""
-        terms, everywhere = setup.open_access().terms, np.ones(len(setup.sea.stock_of))
-        fished = np.zeros(len(setup.sea.stocks), bool)
+        """For each stock, whether a fleet that this binds can land, or catch, any of it.
+
+        It calls no kernel, so that `check` need not load numba.
+        """
+        terms, sea = setup.open_access().terms, setup.sea
+        taken = np.zeros(len(sea.stock_of))
         for name in self.bound(setup.fleets):
-            yields = setup.economics(name, terms[name]).yields(everywhere)
-            fished |= getattr(yields, counts).any(axis=0)
-        return fished
+            metiers = setup.economics(name, terms[name]).metiers
+            counted = 1.0 if metiers.landed is None else metiers.landed
+            if counts == "catch" and metiers.thrown_back is not None:
+                counted = counted + metiers.thrown_back
+            taken += (metiers.selectivity * counted).sum(axis=0)
+        return sea.by_stock(taken) > 0
 
     def conflict(self, other: Policy, setup: PolicyContext) -> str | None:
         if not isinstance(other, OutputControl):
