@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Annotated, Literal, Protocol
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from bionomic.agents.behaviors.nash import Nash
 from bionomic.agents.dates import MONTHS, CalendarSettings
@@ -111,9 +111,9 @@ class Setup(Settings):
     """Cut each of the ecosystem's `steps_per_year` into at least this many parts. Default: as
     many as accuracy needs, or 1 if `steps_per_year` is given."""
     midpoint_steps: Annotated[int, Field(ge=1, le=limits.STEPS_PER_YEAR)] | None = None
-    """Run a Gause or Berryman web by the midpoint rule, in at least this many steps a year.
-    Default: as many as accuracy needs, where neither `substeps` nor `steps_per_year` is given and
-    the yearly step will not do."""
+    """As `substeps`, but a run takes them by the midpoint rule. It is for a Gause or Berryman web
+    without zones or a calendar. Default: as many as accuracy needs, where neither `substeps` nor
+    `steps_per_year` is given and the yearly step will not do."""
     start: Annotated[
         Literal["steady"] | SteadyStart | None,
         either(lambda value: SteadyStart if isinstance(value, dict) else Literal["steady"]),
@@ -132,6 +132,11 @@ class Setup(Settings):
     record: RecordSettings = Field(default_factory=RecordSettings)
     """How much detail is kept."""
     _start: StartingSea | None = None
+
+    @field_validator("midpoint_steps")
+    @classmethod
+    def _at_least_the_substeps(cls, steps: int | None, info: ValidationInfo) -> int | None:
+        return steps and max(steps, info.data.get("substeps") or 1)
 
     @property
     def sea(self) -> Ecosystem:

@@ -26,7 +26,9 @@ def setup_faults(setup: Setup) -> Iterator[Fault]:
         return
     yield from _fleet_faults(setup)
     yield from calendar_faults(setup)
-    yield from _midpoint_faults(setup)
+    if setup.midpoint_steps and not setup.allows_midpoint_rule:
+        problem = "is for a Gause or Berryman web without zones or a calendar; give `substeps`"
+        yield Fault("midpoint_steps", problem)
     for name, stock in setup.stocks.items():
         if stock.productivity != 1 and not responds(sea.unzoned, name):
             problem = f"does nothing to {name}, as with a pool of detritus or an older stanza"
@@ -51,17 +53,6 @@ def setup_faults(setup: Setup) -> Iterator[Fault]:
             if reason:
                 problem = f"this {second.type} contradicts the {first.type} at policies.{i}"
                 yield Fault(f"policies.{j}", f"{problem}: {reason}")
-
-
-def _midpoint_faults(setup: Setup) -> Iterator[Fault]:
-    if setup.midpoint_steps and not setup.allows_midpoint_rule:
-        problem = "is for a Gause or Berryman web without zones or a calendar; give `substeps`"
-        yield Fault("midpoint_steps", problem)
-    elif setup.midpoint_steps and (
-        setup.substeps or "steps_per_year" in setup.ecosystem.model_fields_set
-    ):
-        problem = "cannot stand beside `substeps` or `steps_per_year`, which ask for Euler's rule"
-        yield Fault("midpoint_steps", problem)
 
 
 def _fleet_bytes(setup: Setup) -> int:

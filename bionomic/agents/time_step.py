@@ -28,8 +28,7 @@ _ENTRY = 0.5
 _ENTRY_ON_AGES = 0.55
 _LOST_DAMPING = 0.4
 """The share of a cycle's damping that Euler's step may take away."""
-_CAPACITY_CHANGE = 0.03
-"""The share by which a fleet may grow or shrink in a step of the midpoint rule."""
+_OVERSHOOT = 1.2
 LAY_UP_STEPS = 12
 _LOWEST_TENTH = -1.28  # of a standard normal
 _MOST_STEPS = 360
@@ -46,7 +45,7 @@ class Need(NamedTuple):
     @classmethod
     def of_the_sea(cls, least: float, cause: str) -> "Need":
         """One that comes from how stocks change within a step, which the midpoint rule follows."""
-        return cls(least, cause, 1.5 * least)
+        return cls(least, cause, 2 * least)
 
     @property
     def midpoint_steps(self) -> int:
@@ -64,9 +63,11 @@ def need_of(setups: Iterable[Setup]) -> Need:
     needs = [Need(0, "")]
     seen: set[object] = set()
     thinnest: Floats | None = None
+    fullest: Floats | None = None
     for setup in setups:
         if thinnest is None and setup.sea.unzoned.growth_rates is not None:
-            thinnest = setup.sea.over_zones(setup.sea.biomass(setup.first_state)).copy()
+            first = setup.sea.over_zones(setup.sea.biomass(setup.first_state))
+            thinnest = first.copy()
         if setup.space:  # what crowding adds to fishing is solved implicitly
             setup = setup.model_copy(update={"space": None})
             if setup.sea.growth_rates is not None:
@@ -79,6 +80,8 @@ def need_of(setups: Iterable[Setup]) -> Need:
             needs += () if setup.calendar else _of_fleets(setup, sea, seen, thinnest)
             needs += _of_sea(setup) if sea not in seen else ()
             seen.add(sea)
+            needs += _of_overshoot(setup, first if fullest is None else fullest)
+            fullest = np.maximum(first, setup.sea.biomass(setup.sea.unfished))
     return max(needs)._replace(by_midpoints=max(need.by_midpoints for need in needs))
 
 
@@ -109,6 +112,22 @@ def _of_sea(setup: Setup) -> Iterator[Need]:
         modes = sea.unfished_eigenvalues
         lost = modes.imag**2 / np.maximum(np.abs(modes.real), 0.05 * np.abs(modes.imag) + 1e-300)
         yield Need.of_the_sea(lost.max(initial=0) / 2 / _LOST_DAMPING, "the swings between species")
+
+
+def _of_overshoot(setup: Setup, biomass: Floats) -> Iterator[Need]:
+    """Damage or an event may leave this biomass far above its capacity. It then falls quickly."""
+    sea, stocks = setup.sea, Stocks(setup.sea.stocks, setup.stocks)
+    assert sea.growth_rates is not None
+    capacity = sea.biomass(np.maximum(sea.unfished, sea.state))  # those of `growth_rates`
+    if stocks.fragile:
+        fleets = setup.deployments()
+        capacity = capacity * stocks.habitat(
+            sum(f.economics.damage(f.effort.sum()) for f in fleets)
+        )
+    excess = np.divide(biomass, capacity, out=0 * capacity, where=capacity > 0)
+    if (falling := sea.growth_rates * excess * (excess > _OVERSHOOT)).any():
+        least = falling.max() / _GROWTH
+        yield Need(least, f"the fall of {sea.stocks[falling.argmax()]} to its capacity", 6 * least)
 
 
 def _of_fleets(setup: Setup, sea: object, seen: set[object], thinnest: Floats) -> Iterator[Need]:
@@ -179,7 +198,6 @@ def _of_profit(setup: Setup, economics: FleetEconomics, thinnest: Floats) -> Ite
     biomass = np.maximum(sea.biomass(sea.unfished), sea.biomass(sea.state))
     earnings = economics.earnings(economics.yields(biomass), np.ones(len(sea.stocks)), 0.0)
     metiers, unfished = len(earnings.table), sea.by_stock(biomass)
-    first_depletion = sea.measures(sea.state)[0] / np.maximum(unfished, 1e-300)
     rows, full = CapacityRows.average(1.0, metiers), np.ones(metiers)
     economics.book(rows, earnings, TimeAtSea(full, full, full), 1.0)
     for m in np.flatnonzero((earnings.table[:, INCOME] > 0) & (earnings.revenue > 0)).tolist():
@@ -193,22 +211,20 @@ def _of_profit(setup: Setup, economics: FleetEconomics, thinnest: Floats) -> Ite
         selectivity = sea.by_stock(economics.metiers.selectivity[m])
         heaviest = fishing * selectivity.max() / (weight @ selectivity)
         yield Need.of_the_sea(heaviest / _FISHING, f"the fishing of {name!r}")
-        # Growth a year at 10% less and more than break-even, in the unfished sea, and in year 0.
-        today = income * (weight @ first_depletion)
-        level = np.array([0.9 * outlay, 1.1 * outlay, max(outlay / depletion, income), today])
+        # Growth a year at 10% less and more than break-even, and in the unfished sea.
+        level = np.array([0.9 * outlay, 1.1 * outlay, max(outlay / depletion, income)])
         revenue = level * earnings.revenue[m] / income
         cases = zip(level[:, None], revenue[:, None], strict=True)
         rates = [behavior.respond(own, np.array([outlay]), gross, 1.0) for own, gross in cases]
         if all(rate is not None for rate in rates):
-            falling, rising, at_first, now = (abs(float(np.ravel(g)[0])) for g in rates)  # type: ignore
+            falling, rising, at_first = (abs(float(np.ravel(g)[0])) for g in rates)  # type: ignore
             # A cycle spends half its time on either side of break-even.
             lost = 10 * math.sqrt(falling * rising) * fishing / max(growth * depletion, 1e-9)
             direct = 10 * max(falling, rising) / min(elasticity, 1) / _GROWTH - 1e-9
             cause, least = f"the entry and exit of {name!r}", max(direct, at_first / _ENTRY)
             # The midpoint rule loses half as much damping in a step of the same length.
             yield Need(lost / _LOST_DAMPING, cause, lost / _LOST_DAMPING)
-            # Under either rule capacity moves only between steps, and so lags by half a step.
-            yield Need(least, cause, max(3 * least, now / _CAPACITY_CHANGE))
+            yield Need(least, cause, 3 * least)  # under either rule, fleets change between steps
         standing = earnings.table[m, FIXED] + earnings.table[m, CAPITAL]
         overshoots = standing < good * (1 - depletion / 2) * (outlay - standing)
         # A step in port must not lift the stock from the lay-up point past break-even.

@@ -134,17 +134,19 @@ class Study:
 
     def _with_step_stated(self, document: Document) -> Document:
         """Where the document's own regimes would choose a longer one."""
+        over_year = self.outline.calibrate == "year"
         alone = time_step.common_steps(self.timelines[name] for name in document["regimes"])
-        if alone == self.steps and (self.outline.calibrate != "year" or alone.euler == 1):
+        if self.steps.euler == 1 if over_year else alone == self.steps:
             return document
-        if self.outline.calibrate == "year":
-            document = document | time_step.keys(self._at_step(self.base))
-        regimes = dict(document["regimes"])
+        key = "midpoint_steps" if self.steps.by_midpoints else "substeps"
+        today = self._at_step(self.base) if over_year or self.steps.by_midpoints else self.base
+        shared, regimes = getattr(today, key), dict(document["regimes"])
         for name, regime in regimes.items():
-            stated = time_step.keys(self.history(name)[0])
-            if stated and not stated.items() <= (document | regime.get("set", {})).items():
-                regimes[name] = regime | {"set": regime.get("set", {}) | stated}
-        return document | {"regimes": regimes}
+            parts = getattr(self.history(name)[0], key)
+            sets_own = getattr(self.timelines[name][0], key) != getattr(self.base, key)
+            if parts is None or parts != shared or sets_own:
+                regimes[name] = regime | {"set": regime.get("set", {}) | {key: parts or 1}}
+        return changed(document, {key: shared, "regimes": regimes})
 
     def narrowed(self, regimes: Sequence[str] | None, changes: Mapping[str, Any]) -> "Study":
         """With just these regimes, if any are named, and with these keys set."""
@@ -174,7 +176,9 @@ class Study:
     @cached_property
     def steps(self) -> time_step.Steps:
         """The least steps a year of all regimes that state none."""
-        return time_step.common_steps(self.timelines.values())
+        steps = time_step.common_steps(self.timelines.values())
+        # Matching a year's catch may need heavier fishing than the midpoint rule's steps can take.
+        return steps._replace(midpoint=None) if self.outline.calibrate == "year" else steps
 
     def _at_step(self, setup: Setup) -> Setup:
         return time_step.with_steps({0: setup}, self.steps)[0]

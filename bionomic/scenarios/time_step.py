@@ -45,13 +45,6 @@ def steps_of(setup: Setup) -> int:
     return setup.sea.steps_per_year * setup.run_substeps
 
 
-def keys(setup: Setup) -> dict[str, int]:
-    """What a scenario must state to be run in just this setup's steps."""
-    if is_stated({0: setup}) or not setup.ecosystem.sea.refinable:
-        return {}
-    return {"midpoint_steps" if setup.midpoint_steps else "substeps": setup.run_substeps}
-
-
 def common_steps(timelines: Iterable[Timeline]) -> Steps:
     """For those of these regimes that state no `steps_per_year`."""
     return finest(*map(_steps_for, timelines))
@@ -61,7 +54,7 @@ def _steps_for(timeline: Timeline) -> Steps:
     if is_stated(timeline):
         return Steps(1, None)
     need, setup = need_of(timeline.values()), timeline[0]
-    free = setup.allows_midpoint_rule and not setup.substeps
+    free = setup.allows_midpoint_rule and (setup.midpoint_steps or not setup.substeps)
     return Steps(need.steps, need.midpoint_steps if free else None)
 
 

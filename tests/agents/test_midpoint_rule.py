@@ -78,29 +78,69 @@ def test_the_advice_rule_foresees_the_catch_of_its_fishing_mortality():
 
 @pytest.mark.parametrize(
     "other",
-    [{"fleets.boats.effort": 2000}, {"substeps": 8}, {"ecosystem.steps_per_year": 12}],
-    ids=["finer", "substeps", "stated"],
+    [
+        {"fleets.boats.effort": 2000},
+        {"substeps": 8},
+        {"midpoint_steps": 1},
+        {"midpoint_steps": 8},
+        {"ecosystem.steps_per_year": 12},
+    ],
+    ids=str,
 )
-def test_a_regime_keeps_its_steps_when_it_is_run_alone(other, tmp_path):
+@pytest.mark.parametrize("calibrate", ["start", "year"])
+def test_a_regime_keeps_its_steps_when_it_is_run_alone(other, calibrate, tmp_path):
     changes = {"noise.cv": 0.5, "regimes": {"usual": {}, "other": {"set": other}}}
-    scenario = schaefer(years=3, changes=changes)
-    alone = scenario.run("usual")
-    pd.testing.assert_frame_equal(alone.fleets, scenario.run().fleets[:3])
+    scenario = schaefer(years=3, changes=changes | {"calibrate": calibrate})
+    alone, both = scenario.run("usual"), scenario.run().fleets
+    pd.testing.assert_frame_equal(alone.fleets, both[:3])
+    assert scenario.run("other").fleets.catch.tolist() == both.catch[3:].tolist()
     saved = bionomic.open_results(alone.save(tmp_path / "out")).scenario
     pd.testing.assert_frame_equal(saved.run().fleets, alone.fleets)
 
 
 @pytest.mark.parametrize(
-    ("changes", "cause"),
-    [
-        ({"substeps": 4}, "Euler"),
-        ({"ecosystem.steps_per_year": 4}, "Euler"),
-        ({"calendar": {}}, "without zones or a calendar"),
-        ({"ecosystem": {"type": "community-spectrum"}}, "Gause or Berryman"),
-    ],
+    "changes", [{"calendar": {}}, {"ecosystem": {"type": "community-spectrum"}}], ids=str
 )
-def test_it_is_refused_where_it_could_not_act(changes, cause):
-    assert cause in faults(lambda: schaefer(changes=changes | {"midpoint_steps": 3}))
+def test_it_is_refused_where_it_could_not_act(changes):
+    said = faults(lambda: schaefer(changes=changes | {"midpoint_steps": 3}))
+    assert "Gause or Berryman web without zones or a calendar" in said
+
+
+@pytest.mark.parametrize("key", ["substeps", "midpoint_steps"])
+def test_a_regime_that_was_run_alone_can_be_run_again_in_more_steps(key):
+    regimes = {"usual": {}, "heavy": {"set": {"fleets.boats.effort": 900}}}
+    alone = schaefer(years=2, changes={"regimes": regimes}).run("usual").scenario
+    assert bionomic.Model(alone.set({key: 24})).sea.steps_per_year == 24
+
+
+@pytest.mark.parametrize(
+    ("changes", "year"),
+    [
+        ({"events": [{"year": 1, "set": {"ecosystem.species.fish.capacity": 100}}]}, 2),
+        ({"stocks.fish.halving_damage": 1 / 9, "fleets.boats.damage": {"scale": 1}}, 1),
+    ],
+    ids=["event", "damage"],
+)
+def test_a_stock_far_above_its_capacity_falls_as_its_equation_says(changes, year):
+    fleet = {"behavior": "fixed", "effort": 1, "catchability": 1e-9}
+    stocks = schaefer(years=3, changes=changes, **fleet).run().stocks
+    assert stocks.biomass[year] == approx(100 / (1 - 0.9 * math.exp(-R)), rel=0.03)
+
+
+def test_a_fleet_in_a_closed_fishery_shrinks_and_pays_as_its_equation_says():
+    closure, changes = {"type": "quota", "limit": 0, "start": 1}, {"midpoint_steps": 2}
+    changes["ecosystem.species.fish.depletion"] = 0.3
+    scenario = schaefer(closure, behavior="investment", effort=350, years=4, changes=changes)
+    capacity_years = 350 * (1 - math.exp(-0.25 * 3)) / 0.25
+    assert scenario.run().fleets.capacity[1:].sum() == approx(capacity_years, rel=0.01)
+
+
+@pytest.mark.parametrize("catch", [340, 360, 400])
+def test_a_heavy_catch_is_matched_over_the_first_year(catch):
+    sea = {"type": "gause", "species": {"fish": {"growth": R, "capacity": K, "depletion": 0.4}}}
+    fleets = {"boats": {"effort": 100, "catch": catch}}
+    keys = {"years": 1, "calibrate": "year", "ecosystem": sea, "fleets": fleets}
+    assert bionomic.Scenario(keys).run().stocks.catch[0] == approx(catch)
 
 
 @pytest.mark.parametrize("step", [{}, {"substeps": 12}], ids=["chosen", "monthly"])

@@ -23,6 +23,10 @@ class Fractions:
     leaving: float = 0.0
     worn: float = 0.0
 
+    @property
+    def net(self) -> float:
+        return self.entering - self.leaving - self.worn
+
 
 @dataclass(slots=True)
 class ChoiceSet:

@@ -28,7 +28,8 @@ class Fleet(LegacyMethods):
         self._stated_steps = model.setup.sea.steps_per_year
         self._holders_present: dict[Shareholding, float] = {}
         self._start_fleet()
-        self.entries = 0.0
+        self.entries = self.net_entry = 0.0
+        """The latter is the last step's entry less its exit, in vessels a year."""
         self.mark()
 
     def _start_fleet(self) -> None:
@@ -205,13 +206,15 @@ class Fleet(LegacyMethods):
             due, losing = rows.with_entrants("due"), rows.with_entrants("income") < inputs.outlay
             due[:] = (due + settings.depreciation * dt * (1 - due)) * losing
         if entry_exit is not None:
-            self._carry_out(entry_exit)
+            self.net_entry = self._carry_out(entry_exit) / dt
 
-    def _carry_out(self, entry_exit: EntryExit) -> None:
+    def _carry_out(self, entry_exit: EntryExit) -> float:
+        """Gives the vessels that the step adds, with any fraction that is carried over."""
         self.entries += entry_exit.newcomers
         if (leaving := entry_exit.leaving) > 0:
             self._note_exits(leaving, entry_exit.remaining + leaving)
         self.next_capacity(entry_exit, self.rows["capacity"])
+        return entry_exit.newcomers - leaving
 
     def _income(self, inputs: DecisionInputs, lease: Floats | None) -> Floats:
         """After leases and the profit tax."""

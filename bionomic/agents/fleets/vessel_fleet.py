@@ -177,10 +177,11 @@ class VesselFleet(Fleet):
         else:
             choices.next_capacity(self.rows, entry_exit, self.size, out)
 
-    def _carry_out(self, entry_exit: EntryExit) -> None:
+    def _carry_out(self, entry_exit: EntryExit) -> float:
         self._check_size(entry_exit.newcomers)
         leaving, worn = int(entry_exit.leaving), int(entry_exit.worn)
         entering = sum(entry_exit.entering.tolist()) - entry_exit.newcomers
+        before = self.count + self._carried.net
         self._carried = choices.Fractions(
             entering, entry_exit.leaving - leaving, entry_exit.worn - worn
         )
@@ -196,6 +197,7 @@ class VesselFleet(Fleet):
             self.leave(self._rng.choice(int(self.count), worn, replace=False), "wear")
         if entry_exit.newcomers:
             self.enter(choices.apportion(entry_exit.entering, int(entry_exit.newcomers)))
+        return self.count + self._carried.net - before
 
     def deploy(self, metiers: Metiers, capacity: Floats) -> None:
         """Keep or add just enough vessels, best first, and have them fish exactly this much."""

@@ -1,7 +1,7 @@
 """A run's steps by the midpoint rule: the biomass that they meet, and which are cut into parts.
 
-Lay-up holds for a whole step, and these steps are long. So one within which vessels would start or
-stop laying up is cut into months.
+The rule follows the stocks well in long steps, but lay-up and capacity change only between steps.
+So a step is cut where those change much, at most into months.
 """
 
 import math
@@ -11,7 +11,16 @@ import numpy as np
 
 from bionomic.agents.economics import capacity as at
 from bionomic.agents.economics.capacity import run_end
-from bionomic.agents.economics.earnings import INCOME, ITEMS, REVENUE, margin
+from bionomic.agents.economics.earnings import (
+    CAPITAL,
+    CREW_PAY,
+    FIXED,
+    INCOME,
+    ITEMS,
+    REVENUE,
+    full_cost,
+    margin,
+)
 from bionomic.agents.economics.stocks import Stocks
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.fleets.harvest import fishing_mortality
@@ -22,9 +31,13 @@ from bionomic.base.arrays import Floats, Ints
 from bionomic.base.jit import kernel
 from bionomic.ecosystem.base import Ecosystem
 
-_NOTABLE = 0.1
-"""The share of a fleet's capacity from which the timing matters. Where vessels differ so much that
-fewer turn in each step, those judged too early and too late cancel out."""
+_TURNING = 0.1
+"""The share of a fleet's capacity from which the timing of lay-up matters. Where vessels differ so
+much that fewer turn in each step, those judged too early and too late cancel out."""
+_CAPACITY_CHANGE = 0.02
+"""The share by which a fleet may grow or shrink in a step."""
+_PROFIT_LEAP = 0.15
+"""From this change of profit over cost, the last step's entry and exit are no guide."""
 
 
 def allocate_at_midpoint(
@@ -55,27 +68,51 @@ def allocate_at_midpoint(
     return result
 
 
-def parts_for_lay_up(result: StepResult, opening: Floats) -> int:
-    """Into how many a trial step by the midpoint rule, from this biomass, must be cut."""
-    harvest = result.harvest
-    path = opening, harvest.exploitable, harvest.after
-    for step in result.fleet_steps:
-        if step.fleet.lays_up:
-            rows = step.fleet.rows
-            if _turning_share(rows.cells, rows.metier, step.earnings.table, *path) > _NOTABLE:
-                return math.ceil(LAY_UP_STEPS * harvest.dt - 1e-9)
-    return 1
+class StepLength:
+    """Judges each trial step of a run."""
+
+    def __init__(self, fleets: Sequence[Fleet]) -> None:
+        self._first_counts = [fleet.count or 1.0 for fleet in fleets]
+        self._returns = [0.0] * len(fleets)
+        """Each fleet's profit over its cost, in the last trial."""
+
+    def parts(self, result: StepResult, opening: Floats) -> int:
+        """Into how many this one, from the `opening` biomass, must be cut."""
+        harvest, needed = result.harvest, 1.0
+        path = opening, harvest.exploitable, harvest.after
+        for n, step in enumerate(result.fleet_steps):
+            fleet, rows = step.fleet, step.fleet.rows
+            if not (fleet.lays_up or fleet.invests):
+                continue
+            turning, returns = _judge(
+                rows.cells, rows.metier, step.earnings.table, step.time.share, *path
+            )
+            leap, self._returns[n] = abs(returns - self._returns[n]), returns
+            if (fleet.lays_up and turning > _TURNING) or (fleet.invests and leap > _PROFIT_LEAP):
+                needed = LAY_UP_STEPS
+            # Measured against its first size, a fleet that fades away stops counting.
+            change = abs(fleet.net_entry) / max(fleet.count, self._first_counts[n])
+            needed = max(needed, change / _CAPACITY_CHANGE)
+        return math.ceil(min(needed, LAY_UP_STEPS) * harvest.dt - 1e-9)
 
 
 @kernel
-def _turning_share(
-    cells: Floats, metier: Ints, table: Floats, opening: Floats, midpoint: Floats, closing: Floats
-) -> float:
-    """The share of capacity whose margin may change its sign as the stocks move in the step.
+def _judge(
+    cells: Floats,
+    metier: Ints,
+    table: Floats,
+    shares: Floats,
+    opening: Floats,
+    midpoint: Floats,
+    closing: Floats,
+) -> tuple[float, float]:
+    """The share of capacity whose margin may change its sign as the stocks move in the step, and
+    the fleet's profit over its full cost.
 
     `table` has the `Earnings` at the `midpoint`, and income is taken to follow the biomass.
     """
-    stocks, first, turning, capacity = len(midpoint), np.uint64(0), 0.0, 1e-300
+    stocks, first = len(midpoint), np.uint64(0)
+    turning, capacity, profit, cost = 0.0, 1e-300, 0.0, 1e-300
     while first < len(metier):
         m, end, sales_swing = metier[first], run_end(metier, first, len(table)), 0.0
         for k in range(stocks):
@@ -84,9 +121,10 @@ def _turning_share(
         # A stock that is held at break-even moves by rounding alone.
         swing = table[m, INCOME] * (sales_swing / (table[m, REVENUE] + 1e-300) - 1e-6)
         for i in range(first, end):
-            skill = cells[at.SKILL, i]
-            turns = abs(margin(table, m, skill, cells[at.COST_FACTOR, i])) < skill * swing
-            turning += cells[at.CAPACITY, i] * turns
-            capacity += cells[at.CAPACITY, i]
+            size, skill = cells[at.CAPACITY, i], cells[at.SKILL, i]
+            gain = margin(table, m, skill, cells[at.COST_FACTOR, i])
+            turning, capacity = turning + size * (abs(gain) < skill * swing), capacity + size
+            profit += size * (shares[i] * gain - table[m, FIXED] - table[m, CAPITAL])
+            cost += size * (full_cost(table, m) + table[m, CREW_PAY])
         first = end
-    return turning / capacity
+    return turning / capacity, profit / cost

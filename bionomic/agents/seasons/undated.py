@@ -18,7 +18,7 @@ from bionomic.agents.regulation.lease import lease_prices
 from bionomic.agents.regulation.office import QuotaOffice
 from bionomic.agents.regulation.thinning import at_the_quota
 from bionomic.agents.seasons.even_effort import EvenEffortAllowance
-from bionomic.agents.seasons.midpoints import allocate_at_midpoint, parts_for_lay_up
+from bionomic.agents.seasons.midpoints import StepLength, allocate_at_midpoint
 from bionomic.agents.seasons.within_year import misjudgments
 from bionomic.agents.setup import Setup
 from bionomic.base.arrays import Floats
@@ -46,6 +46,7 @@ class UndatedYear:
     def __init__(self, model: SteppedModel) -> None:
         self._model = model
         self._inertia = Inertia() if model.setup.space and model.fleets else None
+        self._length = StepLength(model.fleets)
 
     def open(self) -> None:
         """Once the fleets know this year's terms, and before they get shares and plan."""
@@ -66,7 +67,7 @@ class UndatedYear:
         sea, stride = self._model.sea, self.stride
         for step in range(sea.steps_per_year // stride):
             result = self.fish(step, stride)
-            if sea.midpoint_rule and (parts := parts_for_lay_up(result, sea.state)) > 1:
+            if sea.midpoint_rule and (parts := self._length.parts(result, sea.state)) > 1:
                 yield from self._in_parts(step, parts)
             else:
                 yield step, result

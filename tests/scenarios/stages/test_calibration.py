@@ -97,7 +97,7 @@ def test_a_year_is_calibrated_at_the_same_step_whichever_regimes_run():
     regimes = {"today": {}, "hard": {"set": {"fleets.boats.effort": 600}}}
     fleet = {"effort": 100, "catch": 8000}
     scenario = bass(fleet, {"initial": 20000}, calibrate="year", regimes=regimes)
-    assert scenario._study.steps.by_midpoints
+    assert scenario._study.steps.euler > 1
     alone, both = scenario.run("today").fleets, scenario.run().fleets
     assert alone.catch[0] == approx(8000)
     assert alone.catch.tolist() == approx(both.catch[:3].tolist())
