@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
-from inspect import unwrap
 from pathlib import Path
 from threading import RLock
 from typing import Any, TypeVar, cast
@@ -19,7 +18,6 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz"},
     "error_model": "numpy",
 }
-_MAKE_ARRAYS = {"empty", "zeros", "ones", "full", "copy", "sum"}
 _waiting: defaultdict[str, list[Callable[..., Any]]] = defaultdict(list)
 _sources: dict[str, set[str]] = {}
 _lock = RLock()
@@ -34,7 +32,6 @@ def kernel(function: Function) -> Function:
     Write loops over numbers, so that the first run is quick. Assigning an array to a slice takes
     two seconds to compile, and each array expression or NumPy function a tenth or more. A kernel
     is compiled again inside each that calls it, and again for each constant that it is passed.
-    It may make arrays only by the functions in `_MAKE_ARRAYS`, or numba says "NRT required".
 
     A loop that writes to one array should not also sum up another. It is vectorized only if the two
     lie far enough apart in memory, so the sum's last digit could differ from run to run.
@@ -70,21 +67,6 @@ class Deferred:
         return getattr(module, name)
 
 
-def _makes_arrays(function: Callable[..., Any]) -> bool:
-    """Whether it does, or any kernel that it calls."""
-    names = function.__code__.co_names
-    called = [unwrap(one) for one in map(function.__globals__.get, names) if callable(one)]
-    kernels = [one for one in called if one in _waiting.get(getattr(one, "__module__", ""), ())]
-    return bool(_MAKE_ARRAYS.intersection(names)) or any(map(_makes_arrays, kernels))
-
-
-def _memory_option(function: Callable[..., Any]) -> dict[str, bool]:
-    """Without numba's counting of references to arrays, compiling takes a sixth less time."""
-    from numba.core.options import DefaultOptions
-
-    return {"_nrt": _makes_arrays(function)} if hasattr(DefaultOptions, "_nrt") else {}
-
-
 def _hand_to_numba(module: str) -> set[str]:
     """Put numba's functions in place of a module's kernels. Gives the files that they draw on."""
     if module in _sources:
@@ -107,6 +89,6 @@ def _hand_to_numba(module: str) -> set[str]:
     stamp = zlib.crc32(numbers + b"".join(Path(file).read_bytes() for file in sorted(sources)))
     for function in _waiting.get(module, ()):
         function.__qualname__ += f"_{stamp:08x}"
-        names[function.__name__] = numba.njit(**_OPTIONS, **_memory_option(function))(function)
+        names[function.__name__] = numba.njit(**_OPTIONS)(function)
         keep_on_disk(names[function.__name__])
     return sources
