@@ -6,8 +6,6 @@ from itertools import groupby
 import numpy as np
 
 from bionomic.agents.economics import capacity as at
-from bionomic.agents.economics.capacity import run_end
-from bionomic.agents.economics.earnings import use_of
 from bionomic.agents.fleets.harvest import FleetStep
 from bionomic.agents.rationing.limits import Limits
 from bionomic.agents.regulation.book import QuotaBook
@@ -31,8 +29,8 @@ class UseByFleet:
     def note_step(self, steps: Sequence[FleetStep], dt: float) -> None:
         for n, step in enumerate(steps):
             fleet, rows = step.fleet, step.fleet.rows
-            table, covers = self.limits.for_use_of(fleet.name, step.earnings)
-            found = fleet.economics.time_in_season(rows), step.time.share, table, covers, step.used
+            use = self.limits.use(fleet.name, step.earnings.landings, step.earnings.discards)
+            found = fleet.economics.time_in_season(rows), step.time.share, use, step.used
             self.stopped[n] |= _add_step(
                 rows.cells, rows.metier, *found, dt, n, self.used, self.wanted
             )
@@ -45,9 +43,8 @@ class UseByFleet:
 
 def fleet_quota_table(years: Sequence[tuple[int, UseByFleet]]) -> Columns:
     """A row for each year, fleet and limit that binds the fleet."""
-    parts = [
-        _table(*zip(*alike, strict=True)) for _, alike in groupby(years, lambda y: y[1].limits)
-    ]
+    periods = groupby(years, lambda year: year[1].limits)
+    parts = [_table(*zip(*period, strict=True)) for _, period in periods]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
@@ -59,9 +56,8 @@ def _table(years: Sequence[int], uses: Sequence[UseByFleet]) -> Columns:
     keys, fleets = uses[0].limits.quotas, list(uses[0].limits.covers)
     bound = np.array([[name in key.fleets for key in keys] for name in fleets], bool)
     used, wanted = np.array([one.used for one in uses]), np.array([one.wanted for one in uses])
-    amount, used_by_all, price = np.array([one.accounts for one in uses]).T.swapaxes(1, 2)[
-        :, :, None
-    ]
+    accounts = np.array([[one.accounts] for one in uses])
+    amount, used_by_all, price = np.moveaxis(accounts, -1, 0)
     shares = [[[held.get(name, 0.0) for held in one.shares] for name in fleets] for one in uses]
     kinds = np.array([key.allocation for key in keys])
     in_a_derby = np.where(bound.sum(axis=0) == 1, 1, np.nan)
@@ -94,8 +90,7 @@ def _add_step(
     metier: Ints,
     planned: Floats,
     share: Floats,
-    table: Floats,
-    covers: Floats,
+    use: Floats,
     rate: Floats,
     dt: float,
     n: int,
@@ -103,15 +98,14 @@ def _add_step(
     wanted: Floats,
 ) -> bool:
     """Add a step to what fleet `n` `used` and `wanted`, and give whether it was cut short."""
-    first, plans, fished = np.uint64(0), 0.0, 0.0
-    while first < len(metier):
-        m, end, effort = metier[first], run_end(metier, first, len(table)), 0.0
-        for i in range(first, end):
-            power = cells[at.CAPACITY, i] * cells[at.SKILL, i]
-            effort, fished = effort + power * planned[i], fished + power * share[i]
-        for q in range(used.shape[1]):
-            wanted[n, q] += effort * use_of(table, m, covers, q) * dt
-        first, plans = end, plans + effort
+    plans = fished = 0.0
+    for i in range(len(metier)):
+        power = cells[at.CAPACITY, i] * cells[at.SKILL, i]
+        plans, fished = plans + power * planned[i], fished + power * share[i]
     for q in range(used.shape[1]):
+        wish = 0.0
+        for i in range(len(metier)):
+            wish += cells[at.CAPACITY, i] * cells[at.SKILL, i] * planned[i] * use[metier[i], q]
         used[n, q] += rate[q] * dt
+        wanted[n, q] += wish * dt
     return fished < (1 - 1e-6) * plans

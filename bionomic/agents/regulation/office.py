@@ -43,7 +43,7 @@ class QuotaOffice:
             self._rearrange()
         if self.books or rules is not last:
             self._allow()
-        mixed = self.books and len(rules.stocks) > 1
+        mixed = self.books and rules.terms and len(rules.stocks) > 1
         self.by_fleet = UseByFleet(self.limits, self.books) if mixed else None
 
     def _allow(self) -> None:

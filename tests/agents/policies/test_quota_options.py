@@ -130,3 +130,10 @@ def test_a_limit_that_can_never_bind_is_warned_of():
     assert "limits nothing" not in warned(young | {"counts": "catch"})
     assert "has a gear that catches any" in warned({"type": "quota", "limit": {"gulls": 0}})
     assert "names no `stock`" in warned({"type": "harvest-control-rule", "target_f": 0.1})
+
+
+def test_a_quota_on_a_sea_without_fleets_is_recorded_as_unused():
+    species = {name: {"growth": 0.5, "capacity": 1000} for name in ("cod", "dab")}
+    keys = {"years": 2, "ecosystem": {"type": "gause", "species": species}}
+    results = bionomic.Scenario(keys | {"policies": [{"type": "quota", "limit": 1}]}).run()
+    assert results.tables["quota"]["used"].tolist() == [0, 0]

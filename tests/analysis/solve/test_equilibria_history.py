@@ -69,3 +69,15 @@ def test_a_steady_state_that_the_run_does_not_reach_is_not_called_its_end(monkey
     monkeypatch.setattr(fixed_or_free_entry, "run_to_steady_state", lambda *_: None)
     notes = schaefer({"type": "quota", "limit": 110}).equilibrium("open-access")["notes"]
     assert len(notes) == 1 and "does not come to rest in it" in notes[0]
+
+
+def test_open_access_under_inelastic_demand_is_not_left_at_its_saddle():
+    """Profit ends where 0.01·B·(r·B·(1 − B/K) / 200)^−2 = 3, at a large and a small stock."""
+    changes = {
+        "ecosystem.species.fish": {"growth": 1.2, "capacity": 1000, "depletion": 0.65},
+        "stocks.fish.demand": {"elasticity": 0.5, "landings": 200},
+    }
+    found = schaefer(behavior="investment", effort=160, changes=changes).equilibrium("open-access")
+    biomass = found["stocks"]["fish"]
+    assert 0.01 * biomass * (1.2 * biomass * (1 - biomass / 1000) / 200) ** -2 == approx(3, 1e-3)
+    assert 500 < biomass < 700

@@ -59,8 +59,9 @@ def at_open_access(problem: Problem) -> dict[str, Any]:
         return repeating_year(deterministic_model(problem, _entering)) | {"joint_stability": None}
     solved = _within_limits(problem, lambda: problem.fishery.settle(open_access(problem)))
     joint = joint_eigenvalues(problem, solved) if solved else None
-    unstable = joint is not None and joint.real.max(initial=-1) > 1e-9
-    has_history = any(f.behavior.invests for f in fleets) and problem.small and not unstable
+    # A run circles an unstable focus, but from a saddle it goes on to rest elsewhere.
+    circled = joint is not None and joint.imag[joint.real > 1e-9].any()
+    has_history = any(f.behavior.invests for f in fleets) and problem.small and not circled
     steady, notes = SteadyState.free(problem, solved) if solved else None, []
     if not solved or has_history or problem.may_be_held_back(solved):
         stable = joint is not None and joint.real.max(initial=-1) < -1e-6
