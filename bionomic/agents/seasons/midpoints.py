@@ -76,19 +76,20 @@ class StepLength:
         self._returns = [0.0] * len(fleets)
         """Each fleet's profit over its cost, in the last trial."""
 
-    def parts(self, result: StepResult, opening: Floats) -> int:
+    def parts(self, result: StepResult, last: StepResult | None, opening: Floats) -> int:
         """Into how many this one, from the `opening` biomass, must be cut."""
         harvest, needed = result.harvest, 1.0
+        held_at_break_even = result.breaks_even and last and last.breaks_even
         path = opening, harvest.exploitable, harvest.after
         for n, step in enumerate(result.fleet_steps):
             fleet, rows = step.fleet, step.fleet.rows
             if not (fleet.lays_up or fleet.invests):
                 continue
-            turning, returns = _judge(
-                rows.cells, rows.metier, step.earnings.table, step.time.share, *path
-            )
+            earned = step.earnings.table, step.time.share
+            turning, returns = _judge(rows.cells, rows.metier, *earned, *path)
             leap, self._returns[n] = abs(returns - self._returns[n]), returns
-            if (fleet.lays_up and turning > _TURNING) or (fleet.invests and leap > _PROFIT_LEAP):
+            turns = fleet.lays_up and turning > _TURNING and not held_at_break_even
+            if turns or (fleet.invests and leap > _PROFIT_LEAP):
                 needed = LAY_UP_STEPS
             # Measured against its first size, a fleet that fades away stops counting.
             change = abs(fleet.net_entry) / max(fleet.count, self._first_counts[n])

@@ -64,10 +64,10 @@ class UndatedYear:
 
     def steps(self) -> Iterator[tuple[int, StepResult]]:
         """Each step's number and fishing. It must be settled before the next is asked for."""
-        sea, stride = self._model.sea, self.stride
+        model, sea, stride = self._model, self._model.sea, self.stride
         for step in range(sea.steps_per_year // stride):
-            result = self.fish(step, stride)
-            if sea.midpoint_rule and (parts := self._length.parts(result, sea.state)) > 1:
+            last, result = model.last_step, self.fish(step, stride)
+            if sea.midpoint_rule and (parts := self._length.parts(result, last, sea.state)) > 1:
                 yield from self._in_parts(step, parts)
             else:
                 yield step, result
