@@ -16,6 +16,8 @@ from bionomic.agents.rationing.market import clear
 from bionomic.agents.rationing.responses import Bidders
 from bionomic.scenarios.running import run_once
 
+YEARLY = "ecosystem.steps_per_year"
+
 
 class Boat(mesa.Agent):
     def __init__(self, model):
@@ -51,9 +53,10 @@ class PlainFishery(mesa.Model):
         Boat.create_agents(self, max(change, 0))
 
 
-def fleet_of(vessels, years, **changes):
+def fleet_of(vessels, years):
+    """With one step a year, as plain Mesa has."""
     counts = {f"fleets.{name}.vessels.count": vessels // 2 for name in ("passive", "trawl")}
-    return bionomic.load("baltic-recovery", counts | {"years": years} | changes)._study
+    return bionomic.load("baltic-recovery", counts | {"years": years, YEARLY: 1})._study
 
 
 def against_plain_mesa(vessels=10_000, years=50):
