@@ -28,7 +28,6 @@ _ENTRY = 0.5
 _ENTRY_ON_AGES = 0.55
 _LOST_DAMPING = 0.4
 """The share of a cycle's damping that Euler's step may take away."""
-_OVERSHOOT = 1.2
 LAY_UP_STEPS = 12
 _LOWEST_TENTH = -1.28  # of a standard normal
 _MOST_STEPS = 360
@@ -63,11 +62,10 @@ def need_of(setups: Iterable[Setup]) -> Need:
     needs = [Need(0, "")]
     seen: set[object] = set()
     thinnest: Floats | None = None
-    fullest: Floats | None = None
     for setup in setups:
         if thinnest is None and setup.sea.unzoned.growth_rates is not None:
-            first = setup.sea.over_zones(setup.sea.biomass(setup.first_state))
-            thinnest = first.copy()
+            fullest = setup.sea.over_zones(setup.sea.biomass(setup.first_state))
+            thinnest = fullest.copy()
         if setup.space:  # what crowding adds to fishing is solved implicitly
             setup = setup.model_copy(update={"space": None})
             if setup.sea.growth_rates is not None:
@@ -80,8 +78,8 @@ def need_of(setups: Iterable[Setup]) -> Need:
             needs += () if setup.calendar else _of_fleets(setup, sea, seen, thinnest)
             needs += _of_sea(setup) if sea not in seen else ()
             seen.add(sea)
-            needs += _of_overshoot(setup, first if fullest is None else fullest)
-            fullest = np.maximum(first, setup.sea.biomass(setup.sea.unfished))
+            needs += _of_overshoot(setup, fullest)
+            fullest = setup.sea.biomass(setup.sea.unfished)
     return max(needs)._replace(by_midpoints=max(need.by_midpoints for need in needs))
 
 
@@ -120,14 +118,12 @@ def _of_overshoot(setup: Setup, biomass: Floats) -> Iterator[Need]:
     assert sea.growth_rates is not None
     capacity = sea.biomass(np.maximum(sea.unfished, sea.state))  # those of `growth_rates`
     if stocks.fragile:
-        fleets = setup.deployments()
-        capacity = capacity * stocks.habitat(
-            sum(f.economics.damage(f.effort.sum()) for f in fleets)
-        )
-    excess = np.divide(biomass, capacity, out=0 * capacity, where=capacity > 0)
-    if (falling := sea.growth_rates * excess * (excess > _OVERSHOOT)).any():
-        least = falling.max() / _GROWTH
-        yield Need(least, f"the fall of {sea.stocks[falling.argmax()]} to its capacity", 6 * least)
+        damage = sum(one.economics.damage(one.effort.sum()) for one in setup.deployments())
+        capacity = capacity * stocks.habitat(damage)
+    excess = np.divide(biomass, capacity, out=0 * capacity, where=capacity > 0) - 1
+    falling = sea.growth_rates * np.maximum(excess, 0)
+    least, cause = falling.max() / _GROWTH, f"the fall of {sea.stocks[falling.argmax()]}"
+    yield Need(least, f"{cause} to its capacity", 10 * least)
 
 
 def _of_fleets(setup: Setup, sea: object, seen: set[object], thinnest: Floats) -> Iterator[Need]:
@@ -217,7 +213,7 @@ def _of_profit(setup: Setup, economics: FleetEconomics, thinnest: Floats) -> Ite
         cases = zip(level[:, None], revenue[:, None], strict=True)
         rates = [behavior.respond(own, np.array([outlay]), gross, 1.0) for own, gross in cases]
         if all(rate is not None for rate in rates):
-            falling, rising, at_first = (abs(float(np.ravel(g)[0])) for g in rates)  # type: ignore
+            falling, rising, at_first = (abs(float(np.ravel(rate)[0])) for rate in rates)  # type: ignore
             # A cycle spends half its time on either side of break-even.
             lost = 10 * math.sqrt(falling * rising) * fishing / max(growth * depletion, 1e-9)
             direct = 10 * max(falling, rising) / min(elasticity, 1) / _GROWTH - 1e-9
