@@ -62,7 +62,7 @@ class SizeLog:
 
     def stock_columns(self) -> Columns:
         """What it adds to the table of stocks."""
-        return {"large_biomass": np.concatenate(self._large_biomass)}
+        return {"large_biomass": np.ravel(self._large_biomass)}
 
     def tables(self) -> dict[str, Columns]:
         tables = {self._table: self._sizes()} if self._buffer.rows else {}
@@ -119,10 +119,8 @@ class AgeLog(SizeLog):
             self._mortality.append(mortality)
 
     def stock_columns(self) -> Columns:
-        own = {"spawning_biomass": self._spawners, "fbar": self._fbar}
-        return {
-            name: np.concatenate(years) for name, years in own.items()
-        } | super().stock_columns()
+        own = {"spawning_biomass": np.ravel(self._spawners), "fbar": np.ravel(self._fbar)}
+        return own | super().stock_columns()
 
     def _sizes(self) -> dict[str, Any]:
         """Stocks without ages are left out."""

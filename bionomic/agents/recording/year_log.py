@@ -76,16 +76,11 @@ class YearLog:
             self._quota.fromlist([book.gini(), held_ashore])
 
     def tables(self) -> dict[str, Columns]:
-        measures, catch, value, surplus = (
-            np.concatenate(one, -1) for one in zip(*self.stocks, strict=True)
-        )
-        shape = len(self), len(self._names), 2, len(self._sea.stocks)
-        booked = np.array(self._booked).reshape(shape).sum(axis=1)
-        (biomass, spawning), sales, discards = (
-            measures,
-            booked[:, SALES].ravel(),
-            booked[:, DISCARDS].ravel(),
-        )
+        measures, catch, value, surplus = (np.ravel([y[n] for y in self.stocks]) for n in range(4))
+        count = len(self._sea.stocks)
+        biomass, spawning = measures.reshape(-1, 2, count).swapaxes(0, 1).reshape(2, len(catch))
+        booked = np.reshape(self._booked, (len(self), len(self._names), 2, count)).sum(axis=1)
+        sales, discards = booked[:, SALES].ravel(), booked[:, DISCARDS].ravel()
         index = self._index("stock", self._sea.stocks)
         stocks = index | {"biomass": biomass, "catch": catch}
         stocks |= {"discards": discards, "nonmarket_value": value}
