@@ -139,12 +139,11 @@ class Study:
         if self.steps.euler == 1 if over_year else alone == self.steps:
             return document
         key = "midpoint_steps" if self.steps.by_midpoints else "substeps"
-        today = self._at_step(self.base) if over_year or self.steps.by_midpoints else self.base
+        today = self._at_step(self.base) if over_year else self.base
         shared, regimes = getattr(today, key), dict(document["regimes"])
         for name, regime in regimes.items():
-            parts = getattr(self.history(name)[0], key)
-            sets_own = getattr(self.timelines[name][0], key) != getattr(self.base, key)
-            if parts is None or parts != shared or sets_own:
+            own, parts = getattr(self.timelines[name][0], key), getattr(self.history(name)[0], key)
+            if parts is None or parts != own or parts != shared:
                 regimes[name] = regime | {"set": regime.get("set", {}) | {key: parts or 1}}
         return changed(document, {key: shared, "regimes": regimes})
 

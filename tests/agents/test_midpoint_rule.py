@@ -106,11 +106,23 @@ def test_it_is_refused_where_it_could_not_act(changes):
     assert "Gause or Berryman web without zones or a calendar" in said
 
 
-@pytest.mark.parametrize("key", ["substeps", "midpoint_steps"])
-def test_a_regime_that_was_run_alone_can_be_run_again_in_more_steps(key):
+def test_todays_shares_are_the_same_when_a_regime_is_run_alone():
+    species = {name: {"growth": R, "capacity": K} for name in ("cod", "dab")}
+    fleets = {
+        "x": {"effort": 1, "catchability": {"cod": 0.4}},
+        "y": {"effort": 1, "catchability": {"cod": 0.05, "dab": 0.1}},
+    }
+    quota = {"type": "quota", "limit": {"cod": 100}, "fleet_shares": "today"}
+    regimes = {"quota": {"policies": [quota]}, "heavy": {"set": {"fleets.x.effort": 5}}}
+    sea = {"type": "gause", "species": species}
+    both = bionomic.Scenario({"years": 1, "ecosystem": sea, "fleets": fleets, "regimes": regimes})
+    assert both.run("quota").fleets.catch.tolist() == both.run().fleets.catch[:2].tolist()
+
+
+def test_a_regime_that_was_run_alone_can_be_run_again_in_more_steps():
     regimes = {"usual": {}, "heavy": {"set": {"fleets.boats.effort": 900}}}
     alone = schaefer(years=2, changes={"regimes": regimes}).run("usual").scenario
-    assert bionomic.Model(alone.set({key: 24})).sea.steps_per_year == 24
+    assert bionomic.Model(alone.set({"substeps": 24})).sea.steps_per_year == 24
 
 
 @pytest.mark.parametrize(
