@@ -223,14 +223,14 @@ class Setup(Settings):
 
     def running_sea(self, state: Floats) -> Ecosystem:
         """A sea of its own in this state, at the step that a run takes."""
-        sea = self.at_step(self.productive_sea())
+        sea = self.stepped_sea()
         sea.state = state
         sea.guarded = "steps_per_year" not in self.ecosystem.model_fields_set
         return sea
 
-    def at_step(self, sea: Ecosystem) -> Ecosystem:
-        """A copy of a sea that takes the steps of this setup's run."""
-        sea = sea.refined(self.run_substeps)
+    def stepped_sea(self) -> Ecosystem:
+        """A copy of the productive sea that takes the steps of this setup's run."""
+        sea = self.productive_sea().refined(self.run_substeps)
         sea.midpoint_rule = self.midpoint_steps is not None
         if self.calendar:
             sea.follow_dates(self.calendar.start)

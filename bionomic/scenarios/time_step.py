@@ -65,8 +65,9 @@ def with_steps(timeline: Timeline, steps: Steps) -> Timeline:
         return timeline
     if (parts := math.ceil(steps.euler / setup.sea.steps_per_year)) > setup.substep_count:
         update["substeps"] = parts
-    if steps.by_midpoints or setup.midpoint_steps:
-        update["midpoint_steps"] = max(steps.in_a_run, setup.midpoint_steps or 1)
+    stated = setup.midpoint_steps or 0
+    if (steps.by_midpoints or stated) and steps.in_a_run > stated:
+        update["midpoint_steps"] = steps.in_a_run
     if not update:
         return timeline
     return {year: setup.model_copy(update=update) for year, setup in timeline.items()}

@@ -6,8 +6,6 @@ from bionomic.agents.economics.earnings import Booking
 from bionomic.agents.fleets import kernels
 from bionomic.base.arrays import Floats
 
-_NONE = np.zeros(0)
-
 
 class StepTotals:
     def __init__(self, shape: tuple[int, int]) -> None:
@@ -16,12 +14,12 @@ class StepTotals:
         """Of each component."""
         self.by_stock = np.zeros((2, shape[1]))
         """Rows of sales and discards."""
-        self.effort = _NONE
+        self.effort = np.zeros(0)
         """On each métier, once a step has been added."""
         self._first = self._busiest = self._capacity = self._effort = 0.0
 
     def add(self, booking: Booking, mortality: Floats, exploitable: Floats, dt: float) -> None:
-        if self.effort is _NONE:  # Nash players choose their métiers after the books have opened
+        if not len(self.effort):  # Nash players choose their métiers after the books have opened
             self.effort, self._first = np.zeros(booking.by_metier.shape[1]), booking.capacity
         step = mortality, exploitable, booking.by_stock, booking.by_metier
         kernels.add_step(*step, dt, self.caught, self.by_stock, self.effort)

@@ -60,9 +60,9 @@ class Limits:
         self.usable = np.array([1 - 1e-12] * len(self.quotas) + [1.0] * caps)
         """The share of each limit that is allotted, so that rounding never passes it."""
         self.allows_discards = any(self._discard)
-        common = {(len(key.fleets), key.counts) for key in self.quotas}
         self.stop_all_at_once = (
-            common in ({(len(rules.terms), "catch")}, {(len(rules.terms), "landings")})
+            len({key.counts for key in self.quotas}) == 1
+            and all(len(key.fleets) == len(rules.terms) for key in self.quotas)
             and not (caps or len(self.owned) or self.share_caps or self.allows_discards)
             and self.count in (1, len(self.raced))
             and bool(rules.terms)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.setup import Setup
-from bionomic.base.arrays import Columns, Floats, Ints
+from bionomic.base.arrays import Columns, Floats
 from bionomic.base.block import ColumnBuffer, Labels
 from bionomic.base.jit import kernel
 from bionomic.ecosystem.base import Ecosystem
@@ -21,7 +21,7 @@ class SizeLog:
     _table = "sizes"
 
     def __init__(self, setup: Setup, sea: Ecosystem, first: float) -> None:
-        self._sea, self._first, self._bounds = sea, first, sea.unzoned.bounds
+        self._sea, self._first = sea, first
         mass = sea.unzoned.mass
         assert mass is not None
         self._mass = mass
@@ -37,13 +37,7 @@ class SizeLog:
 
     def open_year(self, sea: Ecosystem) -> None:
         self._biomass = sea.over_zones(sea.biomass(sea.state)).copy()
-        self._large_biomass.append(self._weighted(self._biomass, self._is_large))
-
-    def _weighted(self, values: Floats, weights: Floats) -> Floats:
-        """Their sum for each stock."""
-        sums = np.empty(len(self._bounds) - 1)
-        _weighted_sums(values, weights, self._bounds, sums)
-        return sums
+        self._large_biomass.append(sea.unzoned.by_stock(self._biomass * self._is_large))
 
     def close_year(self, year: int, catch: Floats) -> None:
         if year >= self._first:
@@ -113,7 +107,7 @@ class AgeLog(SizeLog):
         local, state = self._local, self._running.unzoned_state(self._running.state)
         mortality = local.year_mortality(state)
         self._spawners.append(local.past_spawners(state))
-        self._fbar.append(self._weighted(mortality, local.fbar_weights))
+        self._fbar.append(local.by_stock(mortality * local.fbar_weights))
         if year >= self._first:
             self._numbers.append(local.numbers(self._running.unzoned_state(self._opening)))
             self._mortality.append(mortality)
@@ -140,15 +134,6 @@ class AgeLog(SizeLog):
         }
         aged = np.tile(~np.isnan(sea.ages), years)
         return {name: column[aged] for name, column in table.items()}
-
-
-@kernel
-def _weighted_sums(values: Floats, weights: Floats, bounds: Ints, sums: Floats) -> None:
-    for k in range(len(sums)):
-        total = 0.0
-        for c in range(bounds[k], bounds[k + 1]):
-            total += values[c] * weights[c]
-        sums[k] = total
 
 
 @kernel

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bionomic.agents.economics import discards
 from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.regulation.fishing import Guess, StepResult
 from bionomic.agents.regulation.office import QuotaOffice
@@ -34,14 +35,15 @@ def at_the_quota(
         return None
     if any(fleet.weighs_its_days for fleet in fleets):
         return None
-    thrown = harvest.conditions.discarding
-    share = np.empty(len(harvest.catch))
+    counted = harvest.catch
+    if limits.quotas[0].counts != "catch":
+        counted = discards.landings(counted, harvest.conditions)
+    share = np.empty(len(counted))
     found = _thin(
         sea.exploitable(sea.state),
         sea.natural_mortality,
         harvest.mortality,
-        harvest.catch,
-        thrown[:0] if limits.quotas[0].counts == "catch" else thrown,
+        counted,
         harvest.exploitable,
         limits.covers[fleets[0].name],
         sea.stock_of,
@@ -57,8 +59,7 @@ def _thin(
     biomass: Floats,
     natural: Floats,
     mortality: Floats,
-    catch: Floats,
-    uncounted: Floats,
+    counted: Floats,
     met: Floats,
     covers: Floats,
     stock_of: Ints,
@@ -68,17 +69,14 @@ def _thin(
 ) -> bool:
     """Fill in the exploitable `share` of `biomass` at the level that fills the first of `amounts`.
 
-    The last step's `mortality` `met` so much of each component. Of its `catch`, the shares in the
-    rows of `uncounted` used no quota. Use is concave in the level, so secants from below rise to
-    the answer.
+    The last step's `mortality` `met` so much of each component, and `counted` is what it used of
+    the quotas. Use is concave in the level, so secants from below rise to the answer.
     """
     heaviest, per_level = 0.0, np.zeros(len(share))
     for c in range(len(share)):
-        heaviest, counted = max(heaviest, mortality[c] * dt), 1.0
-        for gear in range(len(uncounted)):
-            counted -= uncounted[gear, c]
+        heaviest = max(heaviest, mortality[c] * dt)
         if met[c] > 0:
-            per_level[c] = catch[c] * max(counted, 0.0) / met[c] * biomass[c] / dt
+            per_level[c] = counted[c] / met[c] * biomass[c] / dt
     level, last_level, last_filled = 1e-9, 0.0, 0.0
     for _ in range(30):
         for c in range(len(share)):

@@ -9,10 +9,7 @@ from bionomic.agents.fleets.fleet import Fleet
 from bionomic.agents.fleets.inertia import Inertia
 from bionomic.agents.rationing.clearing import QuotaDemand
 from bionomic.agents.recording.recorder import Recorder
-from bionomic.agents.regulation.fishing import (
-    StepResult,
-    allocate_effort,
-)
+from bionomic.agents.regulation.fishing import StepResult, allocate_effort
 from bionomic.agents.regulation.investment import InvestmentPhase
 from bionomic.agents.regulation.lease import lease_prices
 from bionomic.agents.regulation.office import QuotaOffice

@@ -10,6 +10,7 @@ from bionomic.agents.economics.capacity import CapacityRows
 from bionomic.agents.economics.catching import exposure
 from bionomic.agents.economics.damage import local_damage
 from bionomic.agents.economics.steady import Deployment
+from bionomic.agents.economics.stocks import Stocks
 from bionomic.agents.setup import Setup
 from bionomic.base.arrays import Floats
 from bionomic.base.numerics import jacobian
@@ -25,8 +26,8 @@ class Trajectory:
     """
 
     def __init__(self, setup: Setup, deployments: Sequence[Deployment], state: Floats) -> None:
-        self.sea, self._stocks = setup.at_step(setup.productive_sea()), setup.fishery().stocks
-        self.start = state
+        self.sea, self.start = setup.stepped_sea(), state
+        self._stocks = Stocks(self.sea.stocks, setup.stocks)
         self._average = self.sea.average_conditions
         self._fleets = [one.economics for one in deployments]
         self._mixes = [_mix(one.effort) for one in deployments]
