@@ -31,7 +31,9 @@ def test_the_papers_yearly_step_stays_where_it_is_accurate(name):
     ids=["growth", "fishing", "noise", "entry", "lay-up"],
 )
 def test_a_finer_step_is_taken_where_it_is_needed(keys):
-    assert steps(schaefer(**keys)) > 1
+    scenario = schaefer(**keys)
+    assert scenario._study.steps.euler >= 6
+    assert steps(scenario) > 1
 
 
 def test_a_fishing_mortality_of_one_leaves_its_steady_state():
